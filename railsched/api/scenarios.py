@@ -91,6 +91,7 @@ def make_scenario(
     run_times: pd.DataFrame | FilePath | None = None,
     closures: pd.DataFrame | FilePath | None = None,
     passing_times: pd.DataFrame | FilePath | None = None,
+    links: pd.DataFrame | FilePath | None = None,
     name: str = "scenario",
 ) -> Scenario:
     """Make a scenario from DataFrames, which have the columns of the files. Any table may also be a file's path.
@@ -106,6 +107,7 @@ def make_scenario(
         run_times: As run_times.csv.
         closures: As closures.csv.
         passing_times: As passing_times.csv.
+        links: As links.csv.
         name: What the report calls the scenario.
 
     Returns:
@@ -116,6 +118,7 @@ def make_scenario(
     """
     needed = {"stations": stations, "classes": classes, "requests": requests}
     optional = {"sections": sections, "run_times": run_times, "closures": closures, "passing_times": passing_times}
+    optional["links"] = links
     return reading.read_tables(_as_tables(needed | _given(optional)), name)
 
 
@@ -146,6 +149,7 @@ def change_scenario(
     run_times: pd.DataFrame | FilePath | None = None,
     closures: pd.DataFrame | FilePath | None = None,
     passing_times: pd.DataFrame | FilePath | None = None,
+    links: pd.DataFrame | FilePath | None = None,
     name: str | None = None,
 ) -> Scenario:
     """A copy of a scenario with some tables replaced, as if their files had been edited.
@@ -161,6 +165,7 @@ def change_scenario(
         run_times: Likewise. A table with no rows takes them all away.
         closures: Likewise. A table with no rows takes them all away.
         passing_times: Likewise. A table with no rows takes them all away.
+        links: Likewise. A table with no rows takes them all away.
         name: A name for the copy, if not the same.
 
     Returns:
@@ -172,6 +177,7 @@ def change_scenario(
     old = as_scenario(scenario)
     needed = {"stations": stations, "classes": classes, "requests": requests}
     optional = {"sections": sections, "run_times": run_times, "closures": closures, "passing_times": passing_times}
+    optional["links"] = links
     changed = _as_tables(_given(needed | optional))
     kept = {table: place for table, place in old.table_names.items() if table not in changed}
     new = reading.read_tables({**current_tables(old), **changed}, old.name if name is None else name, kept)
@@ -179,9 +185,9 @@ def change_scenario(
 
 
 def as_scenario(value: Scenario | FilePath, name: str = "scenario") -> Scenario:
-    """The argument of this name, read first if it is a path."""
+    """The argument of this name, read first if it is a path. That of a timetable gets its refused requests back."""
     if isinstance(value, Scenario):
-        return value
+        return value.whole
     if not is_path(value):
         words = "a Scenario, from read_scenario or make_scenario, or the path of its folder or workbook"
         raise wrong_type(name, value, words)
@@ -191,7 +197,7 @@ def as_scenario(value: Scenario | FilePath, name: str = "scenario") -> Scenario:
 def as_source(value: Scenario | Traffic | FilePath, name: str = "source") -> Scenario | Traffic:
     """As `as_scenario`, where traffic will do too. A file whose name ends in .toml is a traffic file."""
     if isinstance(value, Scenario | Traffic):
-        return value
+        return value.whole if isinstance(value, Scenario) else value
     if not is_path(value):
         raise wrong_type(name, value, "a Scenario or a Traffic, or the path of a scenario or a traffic file")
     path = as_path(name, value)

@@ -101,7 +101,7 @@ def read_timetable(scenario: Scenario | FilePath, timetable: AnyTimetable) -> Ti
         name = next(map(str, files_of(timetable)), "timetable")
         raise InputError(Diagnostic(name, fault, "`railsched check` lists its faults; put them right first."))
     if isinstance(timetable, Timetable):
-        if timetable.scenario is scenario:
+        if timetable.scenario.whole is scenario:
             return timetable
         paths = [train.path_with_causes for train in timetable.trains]
     return timetable_of(scenario, paths)

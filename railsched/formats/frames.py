@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import TypeIs
 
 _TIME_COLUMNS = ("arrival", "departure", "until", "start", "end", "passing_time")
-_WHOLE_COLUMNS = ("priority", "tracks", "run")
+_WHOLE_COLUMNS = ("priority", "tracks", "run", "track")
 _NUMBER_COLUMNS = ("min", "km", "m", "kmh", "lat", "lon", "phi", "weight", "rate")
 """By the last word of the name."""
 

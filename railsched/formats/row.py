@@ -1,13 +1,18 @@
 """A row of a table. Each reading of a cell reports its own error, and gives None where the cell is of no use."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from railsched.formats.cells import MAYBE_THOUSANDS, CellError, Moment, parse_number, parse_time, without_unit
 from railsched.formats.diagnostics import Diagnostics, did_you_mean
 
 LARGEST = 1_000_000
 """Far above any real distance, length, speed or number of minutes, and small enough that no time overflows."""
+YES_OR_NO = dict.fromkeys(("yes", "y", "ja", "x", "true"), True) | dict.fromkeys(("no", "n", "nei", "false"), False)
+"""The words for an answer, in lower case."""
+ONE_OR_ZERO = {"1": True, "1.0": True, "0": False, "0.0": False}
+"""The numbers for one."""
+_ANSWERS = YES_OR_NO | ONE_OR_ZERO
 
 
 class Names:
@@ -40,7 +45,7 @@ class Row:
     __slots__ = ("_cells", "_diagnostics", "_kept_notes", "_places", "failed", "file", "number")
 
     def __init__(
-        self, file: str, number: int, cells: Sequence[str], places: Mapping[str, int], diagnostics: Diagnostics
+        self, file: str, number: int, cells: Sequence[str], places: dict[str, int], diagnostics: Diagnostics
     ) -> None:
         """`places` tells where each column is among the cells, and is shared by the table's rows."""
         self.file, self.number, self._cells, self._places, self._diagnostics = file, number, cells, places, diagnostics
@@ -50,6 +55,14 @@ class Row:
     def __getitem__(self, column: str) -> str:
         place = self._places.get(column)
         return "" if place is None else self._cells[place]
+
+    def has(self, column: str) -> bool:
+        """Whether its table has this column, blank or not."""
+        return column in self._places
+
+    def ignore_column(self, column: str) -> None:
+        """Make it as if its table had no such column, in every row."""
+        del self._places[column]
 
     def cells(self, columns: Iterable[str]) -> tuple[str, ...]:
         """Of those columns that the table has."""
@@ -103,6 +116,13 @@ class Row:
             cure = f"{did_you_mean(text, choices)}Write {' or '.join(choices)}, or leave it blank."
             self.error(column, f"'{self[column]}' is not known", cure)
         return text if text in choices else None
+
+    def yes_or_no(self, column: str) -> bool | None:
+        """None for a blank."""
+        answer = _ANSWERS.get(self[column].casefold())
+        if answer is None and self[column]:
+            self.error(column, f"'{self[column]}' is not known", "Write yes or no, or leave it blank.")
+        return answer
 
     def real(
         self, column: str, low: float = 0, high: float = LARGEST, *, above: bool = False, required: bool = False

@@ -35,6 +35,8 @@ class Columns(NamedTuple):
     """Optional columns whose other names always count, since the table would be misread without them."""
     times: tuple[str, ...] = ()
     """The columns of times. A cell such as 0.02 is read by how the others in them are written."""
+    stand_ins: tuple[tuple[str, str], ...] = ()
+    """Pairs of a required column and an optional one that will do in its place."""
 
     @property
     def all(self) -> tuple[str, ...]:
@@ -209,7 +211,7 @@ def _header_is_sound(header: list[str], names: list[str], form: Columns, expecte
     """Columns that are not the form's get a note, unless they are `expected`."""
     unknown = [cell for cell, name in zip(header, names, strict=True) if name and name not in (*form.all, *expected)]
     for column in form.required:
-        if column not in names:
+        if column not in names and dict(form.stand_ins).get(column) not in names:
             like = closest(column, unknown)
             hint = f"Is it '{like}'? " if like else ""
             row.error(column, "the column is missing", f"{hint}The header needs: {', '.join(form.required)}.")

@@ -47,8 +47,16 @@ class StationNeed(NamedTuple):
     station: Point
     position: int
     tracks: int
-    """It takes one of the tracks from 1 to this number."""
+    """It fits the tracks from 1 to this number."""
     separation: Separation
+    pinned: int | None = None
+    comes_from: Block | None = None
+    """None at its first point. Trains from different block sections arrive the station's crossing time apart."""
+
+    @property
+    def choices(self) -> range:
+        """The tracks that it may take."""
+        return range(self.pinned, self.pinned + 1) if self.pinned else range(1, self.tracks + 1)
 
     def event(self, mark: int) -> int:
         """The event of the route that a mark stands for."""
@@ -68,7 +76,7 @@ class Zone(NamedTuple):
 
 
 class Footprint(NamedTuple):
-    """Of the trains of one class on one route."""
+    """Of the trains of one class on one route, with the same pinned tracks."""
 
     needs: tuple[Need, ...]
     """In running order. The next two have those of one kind."""
@@ -93,7 +101,7 @@ class Footprints:
 
     def __init__(self, scenario: Scenario) -> None:
         self._network, self._classes = scenario.network, scenario.classes
-        self._known: dict[tuple[str, tuple[str, ...]], Footprint] = {}
+        self._known: dict[tuple[str, tuple[str, ...], tuple[int | None, ...]], Footprint] = {}
         self._zones_at: dict[str | tuple[str, ...], tuple[Zone, ...]] = {}
         self.zones: list[Zone] = []
         """In the order of their first closures."""
@@ -107,8 +115,8 @@ class Footprints:
                 self._zones_at[place] = (*self._zones_at.get(place, ()), self.zones[-1])
 
     def of(self, train: Pattern | Request) -> Footprint:
-        """The footprint for this train's class and route."""
-        key = train.class_name, train.points
+        """The footprint for this train's class, route and pinned tracks."""
+        key = train.class_name, train.points, train.wishes.tracks
         if key not in self._known:
             needs = tuple(self._needs(train))
             blocks = tuple(need for need in needs if isinstance(need, BlockNeed))
@@ -130,14 +138,15 @@ class Footprints:
         network, length_m = self._network, self._classes[train.class_name].length_m
         points = [network.points[name] for name in train.points]
 
-        def stay(position: int) -> Iterator[StationNeed]:
+        def stay(position: int, comes_from: Block | None) -> Iterator[StationNeed]:
             if not (point := points[position]).is_halt:
-                yield StationNeed(point, position, point.tracks if point.loops_take(length_m) else 1, _AT_A_STATION)
+                fits = point.tracks if point.loops_take(length_m) else 1
+                yield StationNeed(point, position, fits, _AT_A_STATION, train.wishes.track_at(position), comes_from)
 
-        yield from stay(0)
+        yield from stay(0, None)
         for passage in passages(network, train):
             yield _block_need(passage, points)
-            yield from stay(passage.end)
+            yield from stay(passage.end, passage.block)
 
     def _zones(self, points: tuple[str, ...]) -> tuple[tuple[Zone, ...], ...]:
         if not self._zones_at:

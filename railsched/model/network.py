@@ -15,6 +15,8 @@ class Point:
     loop_length_m: float | None = None
     lat: float | None = None
     lon: float | None = None
+    crossing: int = 0
+    """The least seconds between the arrivals of two trains that come from different block sections."""
 
     @property
     def has_loop(self) -> bool:

@@ -22,6 +22,18 @@ class Reason(StrEnum):
     NO_CLEAR_RUN = "no clear run further on"
     SLOWER_RUNNING = "slower running"
     NO_CAUSE = "no cause in the times"
+    CROSSING = "crossing time"
+    ROUNDING = "rounded departure"
+    FIXED_RUN = "fixed run"
+    KEPT_RUN = "kept run"
+    SECURED_RUN = "path secured for another train"
+    PINNED_TRACK = "pinned track taken"
+    STANDING_SET = "track held by a waiting set"
+    TURNAROUND = "turnaround"
+    CONNECTION = "connection"
+    JOIN = "joining"
+    SPLIT = "splitting"
+    COUPLED = "coupled to another train"
 
 
 REASONS = tuple(Reason)

@@ -4,6 +4,29 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+RunName = tuple[str, int]
+"""A train's number, and which of its runs is meant."""
+
+
+class Wishes(NamedTuple):
+    """What a request asks for besides its times. Durations are in seconds."""
+
+    fixed: bool = False
+    max_wait: int | None = None
+    """Its own tolerance, which takes the place of its class's."""
+    min_dwells: tuple[int | None, ...] = ()
+    """Likewise, for each point of the route. Empty if it gives none."""
+    tracks: tuple[int | None, ...] = ()
+    """The pinned track at each point. Empty if none is pinned."""
+
+    def track_at(self, position: int) -> int | None:
+        """The track that is pinned at this point of the route, if any."""
+        return self.tracks[position] if self.tracks else None
+
+
+NO_WISHES = Wishes()
+"""Those of a request that gives only times."""
+
 
 class Pattern(NamedTuple):
     """What requests share if they differ only by a shift in time. Times count from the first departure."""
@@ -12,6 +35,7 @@ class Pattern(NamedTuple):
     points: tuple[str, ...]
     arrivals: tuple[int, ...]
     departures: tuple[int, ...]
+    wishes: Wishes = NO_WISHES
 
 
 class Request:
@@ -33,9 +57,11 @@ class Request:
         points: tuple[str, ...],
         arrivals: tuple[int, ...],
         departures: tuple[int, ...],
+        wishes: Wishes = NO_WISHES,
     ) -> None:
         self.train, self.run, self.start = train, run, departures[0]
-        self.pattern = Pattern(class_name, points, _shifted(arrivals, -self.start), _shifted(departures, -self.start))
+        times = _shifted(arrivals, -self.start), _shifted(departures, -self.start)
+        self.pattern = Pattern(class_name, points, *times, wishes)
         self._arrivals = self._departures = None
 
     @classmethod
@@ -45,6 +71,16 @@ class Request:
         request.train, request.run, request.pattern, request.start = train, run, pattern, start
         request._arrivals = request._departures = None
         return request
+
+    @property
+    def name(self) -> RunName:
+        """No other request of its scenario has the same."""
+        return self.train, self.run
+
+    @property
+    def wishes(self) -> Wishes:
+        """The tolerance and shortest dwells here are its own. Its class may give others."""
+        return self.pattern.wishes
 
     @property
     def class_name(self) -> str:

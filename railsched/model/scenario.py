@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -13,9 +13,10 @@ import numpy as np
 
 from railsched.model.clock import Clock
 from railsched.model.display import ShownInNotebooks
-from railsched.model.movements import Integers, Movements, Patterns, patterns_of, requested_movements
+from railsched.model.links import Link
+from railsched.model.movements import Integers, Movements, Patterns, TrainPath, patterns_of, requested_movements
 from railsched.model.network import Network
-from railsched.model.requests import Request
+from railsched.model.requests import Pattern, Request, RunName
 from railsched.model.table_names import TableNames
 from railsched.runtime.errors import Diagnostic, InputError
 
@@ -25,7 +26,7 @@ DEFAULT_PHI = 0.5
 
 @dataclass(frozen=True)
 class TrainClass:
-    """A row of classes.csv. `stop_loss` and `max_early` are in seconds."""
+    """A row of classes.csv. Durations are in seconds, unless their names end in `_min`."""
 
     name: str
     priority: int
@@ -42,6 +43,12 @@ class TrainClass:
     accumulation_rate: float | None = None
     passengers: bool | None = None
     """False keeps the class out of passenger feeds. None if classes.csv does not say."""
+    min_dwell: int | None = None
+    """What a late train may cut a longer stop to."""
+    rounding: int = 1
+    """Departures from the first point and from requested stops are multiples of this."""
+    max_wait: int | None = None
+    """The tolerance: a run that would wait longer is refused."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,14 @@ class Scenario(ShownInNotebooks):
     tables: Mapping[str, bytes] = field(default_factory=dict)
     """The tables that it was read from, packed, by file name. A copy that a study has changed still has these."""
     table_names: TableNames = field(default_factory=TableNames)
+    links: tuple[Link, ...] = ()
+    """Also those of runs that have been taken out of `requests`: see `links_in_force`."""
+    rows: Mapping[RunName, int] = field(default_factory=dict)
+    """The first row in requests.csv of each run that is fixed, pinned or linked, for messages."""
+    kept: Mapping[RunName, TrainPath] = field(default_factory=dict)
+    """The runs that must keep their times and tracks from an earlier timetable."""
+    refused: tuple[tuple[int, Request], ...] = ()
+    """In the scenario of a timetable: the requests that have no path, each after its place among all the requests."""
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.requests)} trains, {len(self.network.points)} points>"
@@ -108,8 +123,62 @@ class Scenario(ShownInNotebooks):
         return requested_movements(self.network, self.requests, self.patterns)
 
     @cached_property
+    def run_numbers(self) -> dict[RunName, int]:
+        """Each run's place among the requests."""
+        return {request.name: number for number, request in enumerate(self.requests)}
+
+    @cached_property
+    def links_in_force(self) -> tuple[Link, ...]:
+        """A link lapses if either of its runs is not among the requests, as when it has been refused."""
+        return tuple(link for link in self.links if link.run in self.run_numbers and link.next_run in self.run_numbers)
+
+    def tolerance(self, request: Request) -> int | None:
+        """The most seconds that a run may wait. None if it cannot be refused, as a fixed or a kept run cannot."""
+        return None if request.name in self.kept else self.pattern_tolerance(request.pattern)
+
+    def pattern_tolerance(self, pattern: Pattern) -> int | None:
+        """As `tolerance`, for the runs of a pattern that are not kept."""
+        fixed, own, *_ = pattern.wishes
+        return None if fixed else self.classes[pattern.class_name].max_wait if own is None else own
+
+    def last_held(self, link: Link) -> int | None:
+        """The latest that a connection's next run is held. If that is not enough, it is broken and not held at all.
+
+        None for a link that cannot be broken. A fixed or a kept run is held for nobody.
+        """
+        if link.shares_a_track:
+            return None
+        if link.next_run in self.kept:
+            return self.kept[link.next_run].departures[link.next_position]
+        request = self.requests[self.run_numbers[link.next_run]]
+        max_hold = 0 if request.wishes.fixed else link.max_hold
+        return None if max_hold is None else request.start + request.pattern.departures[link.next_position] + max_hold
+
+    def refusing(self, runs: Collection[RunName]) -> Scenario:
+        """The whole scenario without these runs, which are then under `refused`."""
+        whole = self.whole
+        if not runs:
+            return whole
+        refused = tuple((number, request) for number, request in enumerate(whole.requests) if request.name in runs)
+        rest = replace(whole, requests=tuple(r for r in whole.requests if r.name not in runs), refused=refused)
+        vars(rest)["_whole"] = whole
+        return rest
+
+    @property
+    def whole(self) -> Scenario:
+        """With the refused requests back in their places."""
+        return self._whole if self.refused else self
+
+    @cached_property
+    def _whole(self) -> Scenario:
+        requests = list(self.requests)
+        for number, request in self.refused:
+            requests.insert(number, request)
+        return replace(self, requests=tuple(requests), refused=())
+
+    @cached_property
     def _runs_of(self) -> Counter[str]:
-        return Counter(request.train for request in self.requests)
+        return Counter(request.train for request in self.whole.requests)
 
     def label(self, train: str, run: int) -> str:
         """A train's name, with its run where the name alone does not tell which is meant."""

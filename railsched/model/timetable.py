@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 
 from railsched.model.display import ShownInNotebooks
+from railsched.model.links import Link
 from railsched.model.movements import NO_TRACK, Integers, Movements, TrainPath, movements_of
+from railsched.model.outcomes import RefusedRun, RunChange
 from railsched.model.reasons import REASONS, Reason, StatedCause
 from railsched.model.requests import Request
 from railsched.model.scenario import Scenario
@@ -105,6 +107,10 @@ class Timetable(ShownInNotebooks):
     """What the optimiser found out, if it made this timetable."""
     outsiders: tuple[Request, ...] = ()
     """In a part of a timetable: the trains outside it that are waited for. They are numbered after its own."""
+    refusals: tuple[RefusedRun, ...] = ()
+    """One for each of `scenario.refused`, in that order."""
+    run_changes: tuple[RunChange, ...] | None = None
+    """How it differs from the timetable that was kept, if one was."""
 
     @classmethod
     def of(cls, scenario: Scenario, rule: str, trains: Sequence[ScheduledTrain]) -> Timetable:
@@ -136,6 +142,17 @@ class Timetable(ShownInNotebooks):
         """Each train's scheduled waiting time."""
         given, requested = self.movements, self.scenario.requested
         return given.arrival[given.first_call[1:] - 1] - requested.arrival[requested.first_call[1:] - 1]
+
+    @cached_property
+    def broken_connections(self) -> list[tuple[Link, int]]:
+        """Each connection whose next run leaves too soon, with the seconds that are lacking."""
+        given, number, broken = self.movements, self.scenario.run_numbers if self.scenario.links else {}, []
+        for link in self.scenario.links_in_force:
+            arrives = given.arrival[given.first_call[number[link.run]] + link.position]
+            leaves = given.departure[given.first_call[number[link.next_run]] + link.next_position]
+            if not link.shares_a_track and leaves < arrives + link.time:
+                broken.append((link, int(arrives + link.time - leaves)))
+        return broken
 
     @property
     def calls(self) -> pd.DataFrame:

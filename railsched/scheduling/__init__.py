@@ -6,7 +6,11 @@ and the causes, and `result` reads the timetable back. The loops and all that th
 flat arrays, so that the same source runs as plain Python on a small scenario and compiled on a large one.
 """
 
+from collections.abc import Mapping
+
 from railsched.model.checker import require_valid
+from railsched.model.movements import TrainPath
+from railsched.model.requests import RunName
 from railsched.model.rules import RULES
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
@@ -14,13 +18,17 @@ from railsched.scheduling.flattening import flatten
 from railsched.scheduling.result import timetable_from
 from railsched.scheduling.running import run_trains
 
-__all__ = ["RULES", "schedule"]
+__all__ = ["RULES", "draft", "schedule"]
 
 
 def schedule(scenario: Scenario, rule: str) -> Timetable:
     """Settle the requests by the named rule. The result has passed the checker."""
-    arrays = flatten(scenario, rule, scenario.patterns.which, scenario.patterns.start)
-    timetable = timetable_from(scenario, rule, arrays, run_trains(arrays))
-    del arrays  # A year's worth takes a gigabyte, which the checker has use for.
+    timetable = draft(scenario, rule, {})
     require_valid(timetable)
     return timetable
+
+
+def draft(scenario: Scenario, rule: str, secured: Mapping[RunName, TrainPath]) -> Timetable:
+    """One pass of the rule, not checked."""
+    arrays = flatten(scenario, rule, scenario.patterns.which, scenario.patterns.start)
+    return timetable_from(scenario, rule, arrays, run_trains(arrays))

@@ -17,20 +17,19 @@ CLASSES = Columns(
     (
         *("phi", "speed_kmh", "length_m", "weight", "stop_loss_min", "max_early_min"),
         *("threshold_min", "phi_against", "threshold_min_against", "accumulation_rate", "passengers"),
+        *("min_dwell_min", "round_min", "max_wait_min"),
     ),
 )
 """The columns of classes.csv."""
 RUN_TIMES = Columns(("class", "from", "to", "run_min"))
 """The columns of run_times.csv."""
-_YES_OR_NO = dict.fromkeys(("yes", "y", "ja", "x", "true"), True) | dict.fromkeys(("no", "n", "nei", "false"), False)
-_ONE_OR_ZERO = {"1": True, "1.0": True, "0": False, "0.0": False}
 
 
 def read_classes(rows: list[Row]) -> dict[str, TrainClass]:
     """In the order of the rows. A row with a bad cell still gives a class, so that no false errors follow."""
     classes: dict[str, TrainClass] = {}
     row_of: dict[str, Row] = {}
-    for row, passengers in zip(rows, _yes_or_no(rows, "passengers"), strict=True):
+    for row in rows:
         name, priority = row.text("class"), row.whole("priority", 1, required=True)
         phi, weight = row.real("phi", 0, 1), row.real("weight")
         train_class = TrainClass(
@@ -44,7 +43,10 @@ def read_classes(rows: list[Row]) -> dict[str, TrainClass]:
             max_early=row.seconds("max_early_min") or 0,
             threshold_min=row.real("threshold_min"),
             accumulation_rate=row.real("accumulation_rate"),
-            passengers=passengers,
+            passengers=row.yes_or_no("passengers"),
+            min_dwell=row.seconds("min_dwell_min"),
+            rounding=row.seconds("round_min") or 1,
+            max_wait=row.seconds("max_wait_min"),
         )
         if name in classes:
             row.error(
@@ -60,23 +62,6 @@ def read_classes(rows: list[Row]) -> dict[str, TrainClass]:
         )
         for name, kind in classes.items()
     }
-
-
-def _yes_or_no(rows: list[Row], column: str) -> list[bool | None]:
-    """Each row's answer, or None for a blank. A column that holds no answers is the user's own, and is ignored.
-
-    1 and 0 are answers too, unless they stand among other numbers, as in a count of passengers.
-    """
-    answers, written = _YES_OR_NO | _ONE_OR_ZERO, {row[column].casefold() for row in rows} - {""}
-    if written - answers.keys() and not written & _YES_OR_NO.keys():
-        for row in rows:
-            if row[column]:
-                row.note(None, f"the column '{column}' does not hold yes or no, and was ignored")
-        return [None] * len(rows)
-    for row in rows:
-        if row[column] and row[column].casefold() not in answers:
-            row.error(column, f"'{row[column]}' is not known", "Write yes or no, or leave it blank.")
-    return [answers.get(row[column].casefold()) for row in rows]
 
 
 def _by_higher_class(

@@ -10,7 +10,7 @@ from railsched.formats.table import Columns
 from railsched.model.network import Network, Point, Section
 from railsched.model.scenario import Closure
 
-STATIONS = Columns(("station",), ("km", "kind", "tracks", "loop_length_m", "lat", "lon"))
+STATIONS = Columns(("station",), ("km", "kind", "tracks", "loop_length_m", "lat", "lon", "crossing_min"))
 """The columns of stations.csv."""
 SECTIONS = Columns(("from", "to"), ("tracks", "length_km", "speed_kmh", "margin_min", "headway_min"))
 """The columns of sections.csv."""
@@ -31,6 +31,9 @@ def read_points(rows: list[Row]) -> dict[str, Point]:
         tracks = row.whole("tracks", 0 if is_halt else 1, STATION_TRACKS)
         if is_halt and (tracks or 0) > 1:
             row.note("tracks", "nothing can cross at a halt, so this was ignored")
+        crossing = row.seconds("crossing_min") or 0
+        if is_halt and crossing:
+            row.note("crossing_min", "nothing can cross at a halt, so this was ignored")
         point = Point(
             name=name or "",
             km=row.real("km", -LARGEST),
@@ -39,6 +42,7 @@ def read_points(rows: list[Row]) -> dict[str, Point]:
             loop_length_m=row.real("loop_length_m"),
             lat=row.real("lat", -90, 90),
             lon=row.real("lon", -180, 180),
+            crossing=0 if is_halt else crossing,
         )
         if name in points:
             row.error("station", f"'{name}' is on row {row_of[name]} too", "Delete one row, or give it its own name.")

@@ -81,4 +81,4 @@ def _retimed(
         if given:
             times = by_way_of(np.array([departures[start], *arrivals[start + 1 : end + 1]]), given)
             arrivals[start + 1 : end] = departures[start + 1 : end] = times[1:-1].tolist()
-    return Request(request.train, request.run, request.class_name, points, tuple(arrivals), tuple(departures))
+    return Request(*request.name, request.class_name, points, tuple(arrivals), tuple(departures), request.wishes)

@@ -10,6 +10,7 @@ from railsched.formats.scenario import (
     classes,
     date_slips,
     infrastructure,
+    links,
     passing_times,
     short_form,
     timed_form,
@@ -17,10 +18,11 @@ from railsched.formats.scenario import (
 )
 from railsched.formats.scenario.context import Context
 from railsched.formats.scenario.routes import Router
-from railsched.formats.scenario.sources import TABLES, Sources
+from railsched.formats.scenario.sources import REQUIRED, TABLES, Sources
 from railsched.formats.scenario.times import Calendar
 from railsched.formats.sheets import Records
-from railsched.model.requests import Request
+from railsched.model.links import Link
+from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Closure, Scenario
 
 KNOWN_COLUMNS = {
@@ -31,6 +33,7 @@ KNOWN_COLUMNS = {
     "requests.csv": short_form.COLUMNS.all + timed_form.COLUMNS.all,
     "closures.csv": infrastructure.CLOSURES.all,
     "passing_times.csv": passing_times.COLUMNS.all,
+    "links.csv": links.COLUMNS.all,
 }
 """The columns that are read from each table."""
 _POINTS_NAMED = 8
@@ -59,12 +62,13 @@ def read_tables(
 def _read(sources: Sources, diagnostics: Diagnostics) -> Scenario:
     context = _read_context(sources, diagnostics)
     requests: list[Request] = []
+    row_numbers: list[int] = []
     brief_calls: list[tuple[int, ...]] = []
     if found := sources.table("requests.csv", short_form.COLUMNS, timed_form.COLUMNS):
         if found.form is short_form.COLUMNS:
-            requests = short_form.read_requests(found.rows, context)
+            requests, row_numbers = short_form.read_requests(found.rows, context)
         else:
-            requests, brief_calls = timed_form.read_requests(found.rows, context)
+            requests, row_numbers, brief_calls = timed_form.read_requests(found.rows, context)
     closure_rows = sources.rows("closures.csv", infrastructure.CLOSURES)
     closed = infrastructure.read_closures(closure_rows, context)
     if found and not diagnostics.has_problems:
@@ -72,12 +76,17 @@ def _read(sources: Sources, diagnostics: Diagnostics) -> Scenario:
             date_slips.note_far_dates(found.rows, requests, closure_rows, closed)
         else:
             date_slips.note_long_closures(closure_rows, closed, requests)
-    if rows := sources.rows("passing_times.csv", passing_times.COLUMNS):
-        requests = passing_times.with_passing_times(rows, requests, brief_calls, context)
+    if passing_rows := sources.rows("passing_times.csv", passing_times.COLUMNS):
+        requests = passing_times.with_passing_times(passing_rows, requests, brief_calls, context)
     routes = list(dict.fromkeys([request.pattern[:2] for request in requests]))
     _note_long_trains(routes, context)
     _note_unused(routes, context)
-    return replace(_scenario(sources.name, context, requests, closed, brief_calls), tables=sources.packed)
+    scenario = _scenario(sources.name, context, requests, closed, brief_calls)
+    link_rows = sources.rows("links.csv", links.COLUMNS)
+    can_be_matched = link_rows and not diagnostics.has_problems_in(*REQUIRED, "sections.csv", "run_times.csv")
+    linked = tuple(links.read_links(link_rows, scenario.requests, context)) if can_be_matched else ()
+    rows = _rows_to_name(scenario.requests, row_numbers, linked)
+    return _finished(replace(scenario, tables=sources.packed, links=linked, rows=rows), diagnostics)
 
 
 def read_line(path: Path) -> Scenario:
@@ -86,7 +95,7 @@ def read_line(path: Path) -> Scenario:
     sources = Sources.at(path, diagnostics, required=["stations.csv"])
     context = _read_context(sources, diagnostics)
     closed = infrastructure.read_closures(sources.rows("closures.csv", infrastructure.CLOSURES), context)
-    return _scenario(sources.name, context, [], closed, [])
+    return _finished(_scenario(sources.name, context, [], closed, []), diagnostics)
 
 
 def _read_context(sources: Sources, diagnostics: Diagnostics) -> Context:
@@ -113,7 +122,6 @@ def _read_context(sources: Sources, diagnostics: Diagnostics) -> Context:
 def _scenario(
     name: str, context: Context, requests: list[Request], closed: list[Closure], brief_calls: list[tuple[int, ...]]
 ) -> Scenario:
-    notes = context.diagnostics.finish()
     starts = [request.start for request in requests] or [closure.start for closure in closed]
     clock, zero = context.calendar.clock(min(starts, default=0))
     runs = _numbered(requests, zero)
@@ -124,12 +132,24 @@ def _scenario(
         requests=runs,
         closures=tuple(replace(closure, start=closure.start - zero, end=closure.end - zero) for closure in closed),
         clock=clock,
-        notes=notes,
-        sources=tuple(path.absolute() for path in context.diagnostics.sources),
         brief_calls={(run.train, run.run): calls for run, calls in zip(runs, brief_calls, strict=False) if calls},
         run_times=context.run_times,
         table_names=context.diagnostics.names,
     )
+
+
+def _finished(scenario: Scenario, diagnostics: Diagnostics) -> Scenario:
+    notes = diagnostics.finish()
+    return replace(scenario, notes=notes, sources=tuple(path.absolute() for path in diagnostics.sources))
+
+
+def _rows_to_name(runs: Sequence[Request], row_numbers: Sequence[int], linked: Sequence[Link]) -> dict[RunName, int]:
+    trains = {run[0] for link in linked for run in (link.run, link.next_run)}
+    return {
+        run.name: row
+        for run, row in zip(runs, row_numbers, strict=True)
+        if run.train in trains or (wishes := run.pattern.wishes).fixed or wishes.tracks
+    }
 
 
 def _numbered(requests: Sequence[Request], zero: int) -> tuple[Request, ...]:

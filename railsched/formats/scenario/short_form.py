@@ -5,40 +5,49 @@ from railsched.formats.row import Row
 from railsched.formats.scenario.context import Context
 from railsched.formats.scenario.running import class_times, note_zero_times, shared_out
 from railsched.formats.scenario.unit_slips import note_odd_dwell, note_odd_interval, note_odd_speed
+from railsched.formats.scenario.wishes import OF_A_RUN, if_any, run_wishes
 from railsched.formats.table import Columns
+from railsched.model.clock import duration
 from railsched.model.requests import Pattern, Request
+from railsched.model.scenario import TrainClass
+from railsched.model.stops import rounded_up, stops_of
 
 COLUMNS = Columns(
     ("train", "class", "from", "to", "departure"),
-    ("run_min", "via", "stops", "dwell_min", "every_min", "until"),
-    times=("departure", "until"),
+    ("run_min", "via", "stops", "dwell_min", "every_min", "until", "arrival", *OF_A_RUN),
+    times=("departure", "until", "arrival"),
+    stand_ins=(("departure", "arrival"),),
 )
 """The columns of requests.csv in this form."""
-_PATTERN_COLUMNS = ("class", "from", "to", "run_min", "via", "stops", "dwell_min")
+_PATTERN_COLUMNS = ("class", "from", "to", "run_min", "via", "stops", "dwell_min", *OF_A_RUN)
 DEFAULT_DWELL = 60
 """In seconds, for a stop whose dwell_min is blank."""
 
 
-def read_requests(rows: list[Row], context: Context) -> list[Request]:
-    """Rows that differ only in train and times share one pattern, which is worked out once."""
+def read_requests(rows: list[Row], context: Context) -> tuple[list[Request], list[int]]:
+    """The requests, and the row of each. Rows that differ only in train and times share one pattern."""
     requests: list[Request] = []
+    row_numbers: list[int] = []
     known: dict[tuple[str, ...], tuple[Pattern | None, list[tuple[str | None, str]]]] = {}
     for row in rows:
         train = row.text("train")
-        starts = _departures(row, context, room=limits.TRAINS - len(requests))
+        column = _time_column(row)
+        times = _wanted_times(row, column, context, room=limits.TRAINS - len(requests))
         cells = row.cells(_PATTERN_COLUMNS)
         pattern, notes = known.get(cells, (None, []))
         if pattern is None:
             notes = []
             pattern = read_pattern(row.noting(notes), context)
             known[cells] = pattern, notes
-        for column, text in notes:
-            row.note(column, text)
+        for note in notes:
+            row.note(*note)
         if pattern is not None and train is not None and not row.failed:
             if row["every_min"]:
-                note_odd_interval(row, context.network, pattern, starts)
+                note_odd_interval(row, context.network, pattern, times)
+            starts = times if column == "departure" else _starts_to_arrive(row, pattern, times, context)
             requests += [Request.of(train, 1, pattern, start) for start in starts]
-    return requests
+            row_numbers += [row.number] * len(starts)
+    return requests, row_numbers
 
 
 def read_pattern(row: Row, context: Context) -> Pattern | None:
@@ -46,6 +55,7 @@ def read_pattern(row: Row, context: Context) -> Pattern | None:
     class_name = row.name("class", context.class_names)
     total, dwell = row.seconds("run_min"), row.seconds("dwell_min")
     route, stops = _route(row, context)
+    wishes = run_wishes([row])
     if route is None or class_name is None or (total is None and row["run_min"]):
         return None
     if total is None:
@@ -64,13 +74,47 @@ def read_pattern(row: Row, context: Context) -> Pattern | None:
     for position, seconds in enumerate(times, 1):
         arrivals.append(departures[-1] + seconds)
         departures.append(arrivals[-1] + ((DEFAULT_DWELL if dwell is None else dwell) if position in stops else 0))
-    pattern = Pattern(class_name, tuple(route), tuple(arrivals), tuple(departures))
+    pattern = Pattern(class_name, tuple(route), tuple(arrivals), tuple(departures), wishes)
     note_odd_dwell(row, context.network, pattern)
-    return pattern
+    return _with_round_departures(pattern, context.classes[class_name])
 
 
-def _departures(row: Row, context: Context, room: int) -> range:
-    first = context.calendar.start(row, "departure")
+def _with_round_departures(pattern: Pattern, kind: TrainClass) -> Pattern:
+    """Each stop lasts until a round time. A late train needs only the dwell that the row gives."""
+    if kind.rounding == 1:
+        return pattern
+    arrivals, departures, added = [], [], 0
+    min_dwells: list[int | None] = []
+    for arrives, stop in zip(pattern.arrivals, stops_of(kind, pattern), strict=True):
+        ready = arrives + added + stop.dwell
+        arrivals.append(arrives + added)
+        departures.append(rounded_up(ready, stop.rounding))
+        min_dwells.append(stop.min_dwell if departures[-1] > ready else None)
+        added += departures[-1] - ready
+    wishes = pattern.wishes._replace(min_dwells=if_any(min_dwells))
+    return pattern._replace(arrivals=tuple(arrivals), departures=tuple(departures), wishes=wishes)
+
+
+def _time_column(row: Row) -> str:
+    """The column that gives the row's wanted time."""
+    if row["departure"] and row["arrival"]:
+        row.note("arrival", "the row has a departure, so this was ignored; leave one of the two blank")
+    is_by_arrival = not row["departure"] and (row["arrival"] or (row.has("arrival") and not row.has("departure")))
+    return "arrival" if is_by_arrival else "departure"
+
+
+def _starts_to_arrive(row: Row, pattern: Pattern, arrivals: range, context: Context) -> list[int]:
+    """The last round departure that is in time for each arrival."""
+    journey, rounding = pattern.arrivals[-1], context.classes[pattern.class_name].rounding
+    starts = [(arrival - journey) // rounding * rounding for arrival in arrivals]
+    if starts and starts[0] < 0 <= arrivals[0]:
+        fault = f"the journey takes {duration(journey)}, so the train would leave before 00:00"
+        row.error("arrival", fault, "For the end of the day, write hours past 24, such as 24:10. Or give dates.")
+    return starts
+
+
+def _wanted_times(row: Row, column: str, context: Context, room: int) -> range:
+    first = context.calendar.start(row, column)
     if first is not None and not row["every_min"] and not row["until"]:
         return range(first, first + 1)
     every, until = row.seconds("every_min"), row.time("until", required=False)
@@ -83,7 +127,7 @@ def _departures(row: Row, context: Context, room: int) -> range:
         return range(0)
     if not every or until is None:
         return range(first, first + 1)
-    last = context.calendar.end(row, "until", until, "departure", first)
+    last = context.calendar.end(row, "until", until, column, first)
     if last is None:
         return range(0)
     starts = range(first, last + 1, every)

@@ -7,6 +7,7 @@ from pathlib import Path
 from railsched.formats.column_names import bare_word
 from railsched.formats.diagnostics import Diagnostics, closest
 from railsched.formats.row import Row
+from railsched.formats.scenario.own_columns import ignore_own_columns
 from railsched.formats.sheets import Reading, Records, readings_of
 from railsched.formats.table import Columns, InputTable, find_header, table_in
 from railsched.model.table_names import TableNames
@@ -15,16 +16,16 @@ from railsched.runtime.file_names import legible
 
 REQUIRED = ("stations.csv", "classes.csv", "requests.csv")
 """The tables that every scenario has."""
-_MAY_BE_EMPTY = ("run_times.csv", "closures.csv", "passing_times.csv")
-_MAY_BE_THE_USERS_OWN = ("passing_times.csv",)
-"""A stored scenario may have a table of another kind under such a name."""
+_MAY_BE_EMPTY = ("run_times.csv", "closures.csv", "passing_times.csv", "links.csv")
+_MAY_BE_THE_USERS_OWN = {"passing_times.csv": 5, "links.csv": 3}
+"""A stored scenario may have a table of another kind under such a name. Ours has so many of its required columns."""
 TABLES = (*REQUIRED, "sections.csv", *_MAY_BE_EMPTY)
 """Every table that is read."""
 NOTES_SHEET = "notes"
 """A workbook's sheet for free text, which is passed over in silence."""
 
 _RESULTS = ("timetable.csv", "waits.csv")
-_NORWEGIAN = ("stasjoner", "klasser", "tog", "strekninger", "kjøretider", "sperringer", "passeringstider")
+_NORWEGIAN = ("stasjoner", "klasser", "tog", "strekninger", "kjøretider", "sperringer", "passeringstider", "bindinger")
 _SHEET_NAMES = {
     bare_word(word): table
     for table, norwegian in zip(TABLES, _NORWEGIAN, strict=True)
@@ -70,12 +71,13 @@ class Sources:
     def table(self, name: str, *forms: Columns) -> InputTable | None:
         """In whichever form fits it. None if it is not there, or after reporting why it cannot be read."""
         readings = self._found[name]() if name in self._found else []
-        if name in _MAY_BE_THE_USERS_OWN and readings and not find_header(readings, *forms).is_complete:
+        if readings and _is_the_users_own(name, readings, forms[0]):
             self._diagnostics.note(name, f"it was not read, since its columns are not {', '.join(forms[0].required)}")
             return None
         table = table_in(readings, name, self._diagnostics, *forms, may_be_empty=name in _MAY_BE_EMPTY)
         if table:
             self.packed[name] = table.packed()
+            ignore_own_columns(table.rows, table.form.optional)
         return table
 
     def rows(self, name: str, form: Columns) -> list[Row]:
@@ -137,6 +139,12 @@ class Sources:
             cure = _GIVE_THE_SHEETS if sheets[0].sheet else _GIVE_A_SCENARIO
             raise InputError(Diagnostic(str(path), fault, f"{cure} For a timetable, use `railsched import`."))
         name_sheets(diagnostics.names, path)
+
+
+def _is_the_users_own(name: str, readings: Sequence[Reading], form: Columns) -> bool:
+    if name not in _MAY_BE_THE_USERS_OWN:
+        return False
+    return len(set(form.required) & set(find_header(readings, form).names)) < _MAY_BE_THE_USERS_OWN[name]
 
 
 def name_sheets(names: TableNames, workbook: Path) -> None:

@@ -42,6 +42,7 @@ def _contents(scenario: Scenario) -> dict[str, object]:
         "requests.csv": requests,
         "passing_times.csv": requests,
         "closures.csv": (scenario.clock, scenario.closures),
+        "links.csv": scenario.links,
     }
 
 

@@ -9,13 +9,14 @@ from railsched.formats.cells import Moment
 from railsched.formats.row import Row
 from railsched.formats.scenario.context import Context
 from railsched.formats.scenario.running import note_zero_times, shared_out
+from railsched.formats.scenario.wishes import OF_A_CALL, OF_A_RUN, timed_wishes
 from railsched.formats.table import Columns
 from railsched.model.clock import DAY, HOUR, duration
 from railsched.model.requests import Request
 
 COLUMNS = Columns(
     ("train", "class", "station", "arrival", "departure"),
-    ("run", "passes"),
+    ("run", "passes", *OF_A_RUN, *OF_A_CALL),
     takes_timetable=True,
     times=("arrival", "departure"),
 )
@@ -36,8 +37,8 @@ class _TimedRow(NamedTuple):
     departure: Moment | None
 
 
-def read_requests(rows: list[Row], context: Context) -> tuple[list[Request], list[tuple[int, ...]]]:
-    """The requests, and for each the positions on its route where it calls with no dwell."""
+def read_requests(rows: list[Row], context: Context) -> tuple[list[Request], list[int], list[tuple[int, ...]]]:
+    """The requests; the first row of each; and for each the positions on its route where it calls with no dwell."""
     calls_of: dict[tuple[str, str], list[_TimedRow]] = defaultdict(list)
     for row in rows:
         train = row.text("train")
@@ -59,8 +60,9 @@ def read_requests(rows: list[Row], context: Context) -> tuple[list[Request], lis
                 calls.append(call)
     runs = [(train, run) for (train, _), calls in calls_of.items() for run in _split_runs(calls, context)]
     runs.sort(key=lambda item: item[1][0].row.number)
-    found = [read for train, run in runs if (read := _request(train, run, context))]
-    return [request for request, _ in found], [brief_calls for _, brief_calls in found]
+    has_wishes = bool(rows) and any(map(rows[0].has, OF_A_RUN + OF_A_CALL))
+    found = [(*read, run[0].row.number) for train, run in runs if (read := _request(train, run, has_wishes, context))]
+    return [request for request, _, _ in found], [row for _, _, row in found], [brief for _, brief, _ in found]
 
 
 def call_positions(request: Request, brief_calls: Iterable[int]) -> set[int]:
@@ -99,7 +101,9 @@ def _is_layover(before: _TimedRow, call: _TimedRow, context: Context) -> bool:
     return gap > _LONG_GAP_WITHOUT_KM if km is None else km < _WALKING_PACE_KMH * gap / HOUR
 
 
-def _request(train: str, calls: list[_TimedRow], context: Context) -> tuple[Request, tuple[int, ...]] | None:
+def _request(
+    train: str, calls: list[_TimedRow], has_wishes: bool, context: Context
+) -> tuple[Request, tuple[int, ...]] | None:
     first = calls[0]
     if len(calls) == 1:
         cure = "Give a row for its first and its last point. Only a run's first arrival and last departure are blank."
@@ -110,7 +114,7 @@ def _request(train: str, calls: list[_TimedRow], context: Context) -> tuple[Requ
     if times is None or first.class_name is None or first.station is None or any(call.row.failed for call in calls):
         return None
     points, arrivals, departures = [first.station], [times[0][1]], [times[0][1]]
-    brief_calls = []
+    brief_calls, row_at = [], {0: first.row}
     for call, leg, (arrives, leaves) in zip(calls[1:], legs, times[1:], strict=True):
         if leg is None:
             return None
@@ -120,11 +124,16 @@ def _request(train: str, calls: list[_TimedRow], context: Context) -> tuple[Requ
             points.append(point)
             arrivals.append(departures[-1] + seconds)
             departures.append(arrivals[-1])
+        row_at[len(points) - 1] = call.row
         if call is not calls[-1]:
             departures[-1] = leaves
             if leaves == arrives and call.row["passes"].casefold() not in YES:
                 brief_calls.append(len(points) - 1)
-    return Request(train, 1, first.class_name, tuple(points), tuple(arrivals), tuple(departures)), tuple(brief_calls)
+    request = Request(train, 1, first.class_name, tuple(points), tuple(arrivals), tuple(departures))
+    if has_wishes:
+        pattern = request.pattern._replace(wishes=timed_wishes(request.pattern, row_at, context))
+        request = Request.of(train, 1, pattern, request.start)
+    return request, tuple(brief_calls)
 
 
 def _leg(train: str, first: _TimedRow, before: _TimedRow, call: _TimedRow, context: Context) -> list[str] | None:

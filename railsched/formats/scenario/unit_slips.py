@@ -45,6 +45,9 @@ _USUAL = {
     "margin_min": _Usual(0, 30, _SECONDS),
     "headway_min": _Usual(0, 60, _SECONDS),
     "stop_loss_min": _Usual(0, 20, _SECONDS),
+    "crossing_min": _Usual(0, 20, _SECONDS),
+    "min_dwell_min": _Usual(0, 20, _SECONDS),
+    "round_min": _Usual(0, 20, _SECONDS),
 }
 
 

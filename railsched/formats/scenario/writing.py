@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railsched.formats.files import write_files
-from railsched.formats.scenario import classes, infrastructure, timed_form
+from railsched.formats.scenario import classes, infrastructure, links, timed_form
 from railsched.formats.scenario.sources import NOTES_SHEET
 from railsched.formats.table import csv_text
-from railsched.model.requests import Request
+from railsched.model.network import Point
+from railsched.model.requests import Request, Wishes
 from railsched.model.scenario import Scenario, TrainClass
 from railsched.runtime.errors import Diagnostic, InputError
 
@@ -28,16 +29,14 @@ class OutputTable(NamedTuple):
 
 def scenario_tables(scenario: Scenario) -> dict[str, OutputTable]:
     """Tables, by file name, that read back as the same scenario. The requests are in the timed form, at every point."""
-    return line_tables(scenario) | {"requests.csv": OutputTable(timed_form.COLUMNS.all, _request_rows(scenario))}
+    scenario = scenario.whole
+    return line_tables(scenario) | {"requests.csv": _request_table(scenario)} | _link_tables(scenario)
 
 
 def line_tables(scenario: Scenario) -> dict[str, OutputTable]:
-    """All but the requests. Optional tables and columns that would be empty are left out."""
+    """All but the requests and their links. Optional tables and columns that would be empty are left out."""
     network, time = scenario.network, scenario.clock.text
-    points = [
-        (p.name, p.km, *(("halt", None) if p.is_halt else ("station", p.tracks)), p.loop_length_m, p.lat, p.lon)
-        for p in network.points.values()
-    ]
+    points = list(map(_point_cells, network.points.values()))
     sections = [
         (*s.ends, s.tracks, s.length_km, s.speed_kmh, _minutes(s.margin), _minutes(s.headway)) for s in network.sections
     ]
@@ -108,13 +107,49 @@ def requested_calls(scenario: Scenario, request: Request) -> set[int]:
     return timed_form.call_positions(request, scenario.brief_calls.get((request.train, request.run), ()))
 
 
-def _request_rows(scenario: Scenario) -> Iterator[Cells]:
+def _request_table(scenario: Scenario) -> OutputTable:
+    """It has a column for a wish only if some request has that wish."""
+    wishes = {pattern.wishes for pattern in scenario.patterns.distinct}
+    is_wished = {
+        "fixed": any(one.fixed for one in wishes),
+        "max_wait_min": any(one.max_wait is not None for one in wishes),
+        "min_dwell_min": any(one.min_dwells for one in wishes),
+        "track": any(one.tracks for one in wishes),
+    }
+    columns = [column for column in timed_form.COLUMNS.all if is_wished.get(column, True)]
+    return OutputTable(columns, _request_rows(scenario, [column for column in columns if column in is_wished]))
+
+
+def _request_rows(scenario: Scenario, wished: Sequence[str]) -> Iterator[Cells]:
     text = scenario.clock.text
     for request in scenario.requests:
         calls, last = requested_calls(scenario, request), len(request.points) - 1
         for i, point in enumerate(request.points):
             times = text(request.arrivals[i]) if i else None, text(request.departures[i]) if i < last else None
-            yield request.train, request.class_name, point, *times, request.run, None if i in calls else "yes"
+            wishes = map(_wish_cells(request.wishes, i).__getitem__, wished) if wished else ()
+            yield request.train, request.class_name, point, *times, request.run, None if i in calls else "yes", *wishes
+
+
+def _wish_cells(wishes: Wishes, position: int) -> dict[str, object]:
+    return {
+        "fixed": "yes" if wishes.fixed and position == 0 else None,
+        "max_wait_min": _minutes(wishes.max_wait if position == 0 else None),
+        "min_dwell_min": _minutes(wishes.min_dwells[position] if wishes.min_dwells else None),
+        "track": wishes.track_at(position),
+    }
+
+
+def _link_tables(scenario: Scenario) -> dict[str, OutputTable]:
+    rows = {
+        (link.run[0], link.next_run[0], link.station, link.kind.value, *map(_minutes, (link.time, link.max_hold))): None
+        for link in scenario.links_in_force
+    }
+    return {"links.csv": _without_empty_columns(links.COLUMNS.all, list(rows))} if rows else {}
+
+
+def _point_cells(point: Point) -> Cells:
+    kind = ("halt", None) if point.is_halt else ("station", point.tracks)
+    return point.name, point.km, *kind, point.loop_length_m, point.lat, point.lon, _minutes(point.crossing or None)
 
 
 def _class_cells(kind: TrainClass) -> dict[str, object]:
@@ -132,6 +167,9 @@ def _class_cells(kind: TrainClass) -> dict[str, object]:
         "threshold_min_against": _pairs(kind.threshold_min_against),
         "accumulation_rate": kind.accumulation_rate,
         "passengers": {True: "yes", False: "no", None: None}[kind.passengers],
+        "min_dwell_min": _minutes(kind.min_dwell),
+        "round_min": _minutes(kind.rounding if kind.rounding > 1 else None),
+        "max_wait_min": _minutes(kind.max_wait),
     }
 
 

@@ -1,0 +1,49 @@
+"""A stored table may have a column of the user's own, under a name that railsched has since given a meaning.
+
+Such a column is told by its cells: none of them can be read. It is then ignored, with a note.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from railsched.formats.cells import CellError, parse_number, parse_time, without_unit
+from railsched.formats.row import ONE_OR_ZERO, YES_OR_NO, Row
+
+
+def _reads_any(read: Callable[[str], object], cells: set[str]) -> bool:
+    for cell in cells:
+        try:
+            read(cell)
+        except CellError:
+            continue
+        return True
+    return False
+
+
+def _has_answers(cells: set[str]) -> bool:
+    """1 and 0 are answers too, unless they stand among other numbers, as in a count of passengers."""
+    written = {cell.casefold() for cell in cells}
+    return bool(written & YES_OR_NO.keys()) or written <= ONE_OR_ZERO.keys()
+
+
+_MINUTES = "minutes", partial(_reads_any, lambda cell: parse_number(without_unit(cell, "min")))
+_ANSWERS = "yes or no", _has_answers
+_HOLDS: dict[str, tuple[str, Callable[[set[str]], bool]]] = {
+    **dict.fromkeys(("crossing_min", "min_dwell_min", "round_min", "max_wait_min"), _MINUTES),
+    **dict.fromkeys(("passengers", "fixed"), _ANSWERS),
+    "track": ("track numbers", partial(_reads_any, parse_number)),
+    "arrival": ("times", partial(_reads_any, parse_time)),
+}
+
+
+def ignore_own_columns(rows: Sequence[Row], optional: Sequence[str]) -> None:
+    """From now on, the rows have blanks in those of the optional columns that are the user's own."""
+    for column in optional:
+        if column in _HOLDS and rows and rows[0].has(column):
+            what, can_be_read = _HOLDS[column]
+            cells = {row[column] for row in rows} - {""}
+            if cells and not can_be_read(cells):
+                next(row for row in rows if row[column]).note(
+                    None, f"the column '{column}' does not hold {what}, and was ignored"
+                )
+                rows[0].ignore_column(column)

@@ -1,0 +1,44 @@
+"""Links between runs: turnarounds, connections, and trains that join or split."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from railsched.model.requests import RunName
+
+
+class LinkKind(StrEnum):
+    """Every value of the column `kind` in links.csv."""
+
+    TURNAROUND = "turnaround"
+    CONNECTION = "connection"
+    JOIN = "join"
+    SPLIT = "split"
+
+
+class Link(NamedTuple):
+    """A row of links.csv, for one pair of runs. Each position is that of the station on the run's route."""
+
+    kind: LinkKind
+    station: str
+    run: RunName
+    position: int
+    next_run: RunName
+    next_position: int
+    time: int = 0
+    """`next_run` leaves at least so many seconds after `run` has arrived."""
+    max_hold: int | None = None
+    """For a connection: the most seconds past its requested departure for which `next_run` is held."""
+    coupled: int = 0
+    """Over how many sections the two run as one train: from the station on for a join, and up to it for a split."""
+    row: int | None = None
+
+    @property
+    def shares_a_track(self) -> bool:
+        """Whether the two runs have one track at the station, from the first arrival to the last departure."""
+        return self.kind != LinkKind.CONNECTION
+
+    @property
+    def coupled_positions(self) -> list[tuple[int, int]]:
+        """The points at which the two are together, in running order, as positions on the route of each."""
+        offsets = range(-self.coupled, 1) if self.kind == LinkKind.SPLIT else range(self.coupled + 1)
+        return [(self.position + k, self.next_position + k) for k in offsets] if self.shares_a_track else []

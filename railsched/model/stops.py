@@ -1,0 +1,41 @@
+"""When a train may leave a point at the earliest, given when it came. The checker states this again, on purpose."""
+
+from typing import NamedTuple
+
+from railsched.model.requests import Pattern
+from railsched.model.scenario import TrainClass
+
+
+class Stop(NamedTuple):
+    """The terms of a train's stay at one point of its route, in seconds. A point that it passes has no dwell."""
+
+    dwell: int
+    """As requested."""
+    min_dwell: int
+    """What it may be cut to, if the train is late."""
+    rounding: int
+    """The departure is a multiple of this."""
+
+    def first_departure(self, arrives: int, requested: int) -> int:
+        """The dwell is cut only as far as the `requested` departure, so a train that runs early has all of it."""
+        return rounded_up(min(arrives + self.dwell, max(arrives + self.min_dwell, requested)), self.rounding)
+
+
+def stops_of(kind: TrainClass, pattern: Pattern) -> list[Stop]:
+    """One for each point of the route."""
+    own, stops = pattern.wishes.min_dwells, []
+    for position, (arrives, leaves) in enumerate(zip(pattern.arrivals, pattern.departures, strict=True)):
+        dwell, least = leaves - arrives, own[position] if own and own[position] is not None else kind.min_dwell
+        rounding = kind.rounding if dwell or position == 0 else 1
+        stops.append(Stop(dwell, dwell if least is None else min(dwell, least), rounding))
+    return stops
+
+
+def has_rigid_stops(kind: TrainClass, pattern: Pattern) -> bool:
+    """Whether its stops are never cut or rounded, so that a delay stays the same from one wait to the next."""
+    return kind.min_dwell is None and kind.rounding == 1 and not pattern.wishes.min_dwells
+
+
+def rounded_up(time: int, multiple: int) -> int:
+    """The first multiple from this time on."""
+    return time + -time % multiple
