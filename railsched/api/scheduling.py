@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from datetime import timedelta
 from pathlib import Path
 
-from railsched import scheduling
 from railsched.api.arguments import (
     TEXT,
     TIMETABLE,
@@ -21,14 +20,16 @@ from railsched.api.arguments import (
 from railsched.api.checking import AnyTimetable, faults_of, files_of, paths_in
 from railsched.api.scenarios import Phi, as_scenario, with_phi
 from railsched.formats.files import require_writable, write_files
-from railsched.formats.results_csv import timetable_csv, waits_csv
+from railsched.formats.results_csv import changes_csv, is_result, refused_csv, timetable_csv, waits_csv
 from railsched.formats.summary_json import summary_text
 from railsched.model.causes import timetable_of
 from railsched.model.rules import DEFAULT_TIME_LIMIT, OPTIMAL, PHI_RULE, rule_named
 from railsched.model.scenario import Scenario
 from railsched.model.summary import Summary
-from railsched.model.timetable import Timetable
+from railsched.model.timetable import CHANGE_COLUMNS, REFUSED_COLUMNS, Timetable
 from railsched.runtime.errors import Diagnostic, InputError
+from railsched.studies.planning import plan
+from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.summary import summarise
 
 __all__ = ["read_timetable", "require_writable", "save", "schedule"]
@@ -77,7 +78,7 @@ def schedule(
     if max_wait_min is not None:
         fault = f"the rule '{rule}' cannot keep to a cap on the wait"
         raise InputError(Diagnostic("max wait", fault, f"Choose the rule '{OPTIMAL}', or leave the cap out."))
-    return scheduling.schedule(scenario, rule)
+    return plan(scenario, rule)
 
 
 def read_timetable(scenario: Scenario | FilePath, timetable: AnyTimetable) -> Timetable:
@@ -104,16 +105,19 @@ def read_timetable(scenario: Scenario | FilePath, timetable: AnyTimetable) -> Ti
         if timetable.scenario.whole is scenario:
             return timetable
         paths = [train.path_with_causes for train in timetable.trains]
-    return timetable_of(scenario, paths)
+    return with_refusals(timetable_of(scenario, paths))
 
 
 @checked(timetable=TIMETABLE)
 def save(timetable: Timetable, folder: FilePath, *, report: FilePath | None = None) -> list[Path]:
     """Write timetable.csv, waits.csv and summary.json, and perhaps the report. Either all are written, or none.
 
+    refused.csv is written if runs are refused, and changes.csv if a timetable was kept. Otherwise those of an earlier
+    timetable are removed.
+
     Args:
         timetable: From `schedule` or `read_timetable`.
-        folder: Where to write the three files. It is made if need be.
+        folder: Where to write the files. It is made if need be.
         report: The file for the report: a PDF if its name ends in .pdf, and else one HTML page.
 
     Returns:
@@ -133,11 +137,17 @@ def save_results(timetable: Timetable, folder: Path, report: Path | None) -> tup
         folder / "waits.csv": waits_csv(timetable),
         folder / "summary.json": summary_text(summary, timetable.search),
     }
+    if timetable.refusals:
+        contents[folder / "refused.csv"] = refused_csv(timetable)
+    if timetable.run_changes is not None:
+        contents[folder / "changes.csv"] = changes_csv(timetable)
+    occasional = {folder / "refused.csv": REFUSED_COLUMNS, folder / "changes.csv": CHANGE_COLUMNS}
+    outdated = [file for file, columns in occasional.items() if file not in contents and is_result(file, columns)]
     if report is not None:
         from railsched.api.reporting import report_of
 
         contents[report] = report_of(timetable, summary, report)
-    return summary, write_files(contents, inputs=timetable.scenario.sources)
+    return summary, write_files(contents, timetable.scenario.sources, outdated)
 
 
 def given_or_scheduled(scenario: Scenario, given: AnyTimetable | None) -> Timetable:

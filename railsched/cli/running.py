@@ -10,10 +10,10 @@ from pathlib import Path
 
 from railsched.cli.parser import build_parser
 from railsched.cli.streams import GuardedStream, fill_closed_streams
-from railsched.runtime.errors import InputError
+from railsched.runtime.errors import InputError, NoSolutionError
 from railsched.runtime.stopping import stop_at_signals
 
-_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+_NO_SOLUTION, _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 1, 2, 130, 141
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 """At Python's usual threshold, much of the time for reading a large table goes on looking for garbage."""
 
@@ -41,6 +41,9 @@ def _run(argv: Sequence[str] | None) -> int:
         arguments = build_parser().parse_args(argv)
         status: int = arguments.run(arguments)
         return status
+    except NoSolutionError as error:
+        print(error)
+        return _NO_SOLUTION
     except InputError as error:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)

@@ -71,7 +71,7 @@ class TimeCells:
 
     def pieces(self, seconds: Integers, blank: Integers | None = None) -> list[Piece]:
         """`blank` lists the rows to leave empty."""
-        if self._clock.first_day is None and seconds.min() < 0:  # These count backwards from midnight.
+        if self._clock.first_day is None and seconds.min(initial=0) < 0:  # These count backwards from midnight.
             texts, codes = number_piece(seconds, lambda second: _cell(self._clock.text(second)))
             rest = np.full(len(seconds), BLANK_CELL, np.int16)
         else:

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -17,10 +17,13 @@ _DRAFT_LETTERS = 50
 """Of a file's name, in the name of its draft, which must not become too long for the system."""
 
 
-def write_files(contents: Mapping[Path, str | bytes | Iterable[bytes]], inputs: Iterable[Path] = ()) -> list[Path]:
+def write_files(
+    contents: Mapping[Path, str | bytes | Iterable[bytes]], inputs: Iterable[Path] = (), outdated: Collection[Path] = ()
+) -> list[Path]:
     """Write every file beside its place first, and only then move them in. None of `inputs` is ever replaced.
 
-    A file's content is text, which is written as UTF-8, or bytes, whole or in pieces.
+    A file's content is text, which is written as UTF-8, or bytes, whole or in pieces. The `outdated` files are
+    removed as the others are moved in.
     """
     inputs = [path for path in inputs if path.exists()]
     drafts: dict[Path, Path] = {}
@@ -29,7 +32,7 @@ def write_files(contents: Mapping[Path, str | bytes | Iterable[bytes]], inputs: 
     path = Path()
     with cleaning_up_if_stopped(clear_away), ctrl_c_raising():  # Windows cannot remove a draft that is still open.
         try:
-            for path in contents:
+            for path in (*contents, *outdated):
                 _require_replaceable(path, inputs)
             for path, content in contents.items():
                 new_folders += takewhile(lambda folder: not folder.exists(), path.parents)
@@ -37,6 +40,8 @@ def write_files(contents: Mapping[Path, str | bytes | Iterable[bytes]], inputs: 
                 drafts[path] = path.with_name(f".{path.name[:_DRAFT_LETTERS]}.{secrets.token_hex(4)}.part")
                 _write(drafts[path], content)
             with signals_held():
+                for path in outdated:
+                    path.unlink(missing_ok=True)
                 for path, draft in drafts.items():
                     draft.replace(path)
         except OSError as error:

@@ -1,15 +1,20 @@
-"""Writing timetable.csv and waits.csv."""
+"""Writing timetable.csv, waits.csv, refused.csv and changes.csv."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from railsched.formats.cells import decimal_text
 from railsched.formats.coded_csv import BLANK_CELL, Piece, TimeCells, csv_bytes, number_piece, text_piece
+from railsched.formats.table import csv_text
 from railsched.model.movements import NO_TRACK, Integers
 from railsched.model.reasons import REASONS
 from railsched.model.scenario import Scenario
-from railsched.model.timetable import BLANK, CALL_COLUMNS, WAIT_COLUMNS, Timetable
+from railsched.model.timetable import BLANK, CALL_COLUMNS, CHANGE_COLUMNS, REFUSED_COLUMNS, WAIT_COLUMNS, Timetable
+
+_HEADER_BYTES = 200
 
 
 def timetable_csv(timetable: Timetable) -> Iterator[bytes]:
@@ -18,17 +23,19 @@ def timetable_csv(timetable: Timetable) -> Iterator[bytes]:
     requested, times = scenario.requested, TimeCells(scenario.clock)
     starts, ends = given.first_call[:-1], given.first_call[1:] - 1
 
-    def at_waits(piece: Piece, elsewhere: str) -> Piece:
-        """The piece has a code for each wait."""
+    def at_waits(piece: Piece, elsewhere: str, calls: Integers = waits.call) -> Piece:
+        """The piece has a code for each of these calls."""
         codes = np.full(len(given.point), len(piece.texts), np.int32)
-        codes[waits.call] = np.where(piece.codes == BLANK_CELL, len(piece.texts), piece.codes)
+        codes[calls] = np.where(piece.codes == BLANK_CELL, len(piece.texts), piece.codes)
         return Piece(np.append(piece.texts, [elsewhere.encode()]), codes)
 
     def of_other(values: Integers, blank: int) -> Integers:
         return np.where(waits.waits_for == BLANK, blank, values[waits.waits_for])
 
     train, run, class_name = _train_pieces(scenario)
-    runs = np.array([request.run for request in scenario.requests])
+    runs = np.array([request.run for request in scenario.requests], np.int64)
+    cut_at, won_back = timetable.time_won_back()
+    minutes = number_piece(np.append(waits.seconds, -won_back), lambda seconds: f"{decimal_text(seconds / 60)},")
     pieces = [
         *(Piece(texts, codes.take(given.train)) for texts, codes in (train, run, class_name)),
         text_piece(scenario.network.points, given.point),
@@ -37,7 +44,7 @@ def timetable_csv(timetable: Timetable) -> Iterator[bytes]:
         *times.pieces(requested.arrival, blank=starts),
         *times.pieces(requested.departure, blank=ends),
         number_piece(given.track, lambda track: "," if track == NO_TRACK else f"{track},"),
-        at_waits(number_piece(waits.seconds, lambda seconds: f"{decimal_text(seconds / 60)},"), "0,"),
+        at_waits(minutes, "0,", np.append(waits.call, cut_at)),
         at_waits(Piece(train.texts, of_other(train.codes, BLANK_CELL)), ","),
         at_waits(text_piece(REASONS, waits.reason), ","),
         at_waits(number_piece(of_other(runs, 0), lambda run: f"{run or ''}\n"), "\n"),
@@ -59,12 +66,34 @@ def waits_csv(timetable: Timetable) -> Iterator[bytes]:
     yield from csv_bytes(WAIT_COLUMNS, pieces)
 
 
+def refused_csv(timetable: Timetable) -> str:
+    """A row for each run that is refused."""
+    return csv_text(REFUSED_COLUMNS, timetable.refused_rows(timetable.scenario.clock.text))
+
+
+def changes_csv(timetable: Timetable) -> str:
+    """A row for each run that is not as in the timetable that was kept."""
+    return csv_text(CHANGE_COLUMNS, timetable.change_rows(timetable.scenario.clock.text))
+
+
+def is_result(file: Path, columns: Sequence[str]) -> bool:
+    """Whether the file is there and begins with these columns, even if a spreadsheet has saved it in its own way."""
+    try:
+        if not file.is_file():
+            return False
+        with file.open("rb") as opened:
+            header = opened.readline(_HEADER_BYTES).decode("ascii", "ignore").replace("\0", "")
+    except OSError:
+        return False
+    return re.findall(r"\w+", header)[: len(columns)] == list(columns)
+
+
 def _train_pieces(scenario: Scenario) -> list[Piece]:
     """The cells train, run and class, per train."""
     numbers: dict[str, int] = {}
     trains = np.array([numbers.setdefault(request.train, len(numbers)) for request in scenario.requests], np.int32)
     return [
         text_piece(numbers, trains),
-        number_piece(np.array([request.run for request in scenario.requests]), lambda run: f"{run},"),
+        number_piece(np.array([request.run for request in scenario.requests], np.int64), lambda run: f"{run},"),
         text_piece((pattern.class_name for pattern in scenario.patterns.distinct), scenario.patterns.which),
     ]

@@ -2,6 +2,7 @@
 
 import json
 
+from railsched.model.links import Link
 from railsched.model.summary import Summary
 from railsched.model.timetable import Search
 
@@ -21,6 +22,7 @@ def summary_text(summary: Summary, search: Search | None = None) -> str:
             "predicted_mean_wait_min": _rounded(kind.predicted_mean_wait_min),
             "reason": kind.no_prediction,
             "chance_band_min": kind.chance_band_min and [_rounded(end) for end in kind.chance_band_min],
+            "refused": kind.refused,
         }
         for kind in summary.classes
     ]
@@ -36,6 +38,8 @@ def summary_text(summary: Summary, search: Search | None = None) -> str:
             "method": summary.prediction_method,
             "verdict": summary.verdict,
         },
+        "refused": summary.refused,
+        "broken_connections": [_connection(link, seconds) for link, seconds in summary.broken_connections],
     }
     if search:
         figures = {
@@ -46,6 +50,11 @@ def summary_text(summary: Summary, search: Search | None = None) -> str:
         }
         document["search"] = {"status": search.status} | {name: _rounded(value) for name, value in figures.items()}
     return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _connection(link: Link, seconds_lacking: int) -> dict[str, object]:
+    names = zip(("train", "run", "next_train", "next_run"), (*link.run, *link.next_run), strict=True)
+    return {**dict(names), "station": link.station, "missed_by_min": _rounded(seconds_lacking / 60)}
 
 
 def _rounded(minutes: float | None) -> float | None:

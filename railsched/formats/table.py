@@ -37,6 +37,8 @@ class Columns(NamedTuple):
     """The columns of times. A cell such as 0.02 is read by how the others in them are written."""
     stand_ins: tuple[tuple[str, str], ...] = ()
     """Pairs of a required column and an optional one that will do in its place."""
+    header_will_do: bool = False
+    """Whether a whole header with no rows below it is a table like any other."""
 
     @property
     def all(self) -> tuple[str, ...]:
@@ -110,7 +112,8 @@ def table_in(
     if reading.sheet and len(readings) > 1:
         diagnostics.names.add_sheet(label, diagnostics.names.place(label), reading.sheet)
     filled = [number for number, cells in enumerate(records, 1) if any(cells)]
-    if not filled or filled[-1] == header_row:
+    may_lack_rows = form.header_will_do and set(form.required) <= set(names)
+    if not filled or (filled[-1] == header_row and not may_lack_rows):
         if may_be_empty:
             diagnostics.note(label, "the table has no rows")
             return InputTable(forms[0], [], list(forms[0].required), [])

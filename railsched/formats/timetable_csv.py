@@ -17,7 +17,12 @@ from railsched.model.scenario import Scenario
 from railsched.model.timetable import CALL_COLUMNS
 
 _NEEDED = ("train", "station", "arrival", "departure", "track")
-_COLUMNS = Columns(_NEEDED, tuple(column for column in CALL_COLUMNS if column not in _NEEDED), takes_timetable=True)
+_COLUMNS = Columns(
+    _NEEDED,
+    tuple(column for column in CALL_COLUMNS if column not in _NEEDED),
+    takes_timetable=True,
+    header_will_do=True,
+)
 _REASON_CALLED = {reason.value: reason for reason in Reason}
 _RUN = re.compile(r"[0-9]{1,9}")
 _PANDAS_DECIMAL = ".0"

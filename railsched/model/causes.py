@@ -50,15 +50,20 @@ def explained(scenario: Scenario, paths: Sequence[TrainPath]) -> list[ScheduledT
 def timetable_of(scenario: Scenario, paths: Sequence[TrainPath], by_rule: Timetable | None = None) -> Timetable:
     """The requested trains that are on their routes, whatever other faults they have. Its scenario has only those.
 
+    A run that is absent and has a tolerance counts as refused. Its refusal is yet to be filled in.
     Where the rule held one train for another and both still run as in `by_rule`, the wait keeps the rule's figures.
     """
     path_of = {(path.train, path.run): path for path in paths}
+    scenario = scenario.whole
+    scenario = scenario.refusing(
+        {r.name for r in scenario.requests if r.name not in path_of and scenario.tolerance(r) is not None}
+    )
     kept = {
         request: path
         for request in scenario.requests
         if (path := path_of.get((request.train, request.run))) and path.points == request.points
     }
-    if not kept:
+    if not kept and (paths or scenario.requests):
         fault = f"none of its trains is a request of {scenario.name} on its route"
         raise InputError(Diagnostic("timetable", fault, "Give the scenario that it was made for."))
     if len(kept) < len(scenario.requests):

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from railsched.model.links import Link
+
 
 @dataclass(frozen=True)
 class ClassSummary:
@@ -17,6 +19,8 @@ class ClassSummary:
     no_prediction: str | None
     chance_band_min: tuple[float, float] | None = None
     """Where the mean of this many trains falls nine times in ten, if requests come at random."""
+    refused: int = 0
+    """These runs are not among `trains`."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Summary:
     trains: int
     trains_waiting: int
     conflicts: int
-    """Among the requests."""
+    """Among the requests, also those that are refused."""
     total_wait_min: float
     weighted_wait_min: float
     classes: tuple[ClassSummary, ...]
@@ -35,3 +39,10 @@ class Summary:
     prediction_method: str
     verdict: str = ""
     """Whether the scheduled waits agree with the predicted ones, and if not, why."""
+    broken_connections: tuple[tuple[Link, int], ...] = ()
+    """Each with the seconds that are lacking."""
+
+    @property
+    def refused(self) -> int:
+        """How many runs have no path. They are not among `trains`."""
+        return sum(kind.refused for kind in self.classes)

@@ -13,7 +13,7 @@ import numpy as np
 from railsched.model.display import ShownInNotebooks
 from railsched.model.links import Link
 from railsched.model.movements import NO_TRACK, Integers, Movements, TrainPath, movements_of
-from railsched.model.outcomes import RefusedRun, RunChange
+from railsched.model.outcomes import ChangeKind, RefusedRun, RunChange
 from railsched.model.reasons import REASONS, Reason, StatedCause
 from railsched.model.requests import Request
 from railsched.model.scenario import Scenario
@@ -30,7 +30,10 @@ WAIT_COLUMNS = (
     *("train", "run", "class", "requested_departure", "departure", "requested_arrival", "arrival", "wait_min"),
 )
 """Those of waits.csv."""
-_TIME_COLUMNS = ("arrival", "departure", "requested_arrival", "requested_departure")
+REFUSED_COLUMNS = ("train", "run", "class", "reason", "conflicts_with", "offered_departure")
+"""Those of refused.csv."""
+CHANGE_COLUMNS = ("train", "run", "change", "departure", "arrival", "old_run", "old_departure", "old_arrival")
+"""Those of changes.csv."""
 BLANK = -1
 """Stands for None in `WaitColumns`."""
 
@@ -94,8 +97,8 @@ class ScheduledTrain:
 class Timetable(ShownInNotebooks):
     """A conflict-free timetable. Make one with `schedule` or `read_timetable`.
 
-    Besides `calls` and `waits`, it has its `scenario`, the name of the `rule` that made it, and after the optimiser a
-    `search`, with the status, the cost and the bound.
+    Besides the tables `calls`, `waits`, `refused` and `changes`, it has its `scenario`, the name of the `rule` that
+    made it, and after the optimiser a `search`, with the status, the cost and the bound.
     """
 
     scenario: Scenario
@@ -154,6 +157,21 @@ class Timetable(ShownInNotebooks):
                 broken.append((link, int(arrives + link.time - leaves)))
         return broken
 
+    @cached_property
+    def lapsed_links(self) -> list[Link]:
+        """Those of which a run is refused."""
+        refused = {request.name for _, request in self.scenario.refused}
+        return [link for link in self.scenario.links if link.run in refused or link.next_run in refused]
+
+    def time_won_back(self) -> tuple[Integers, Integers]:
+        """The calls after which a train is less late than it came, in order, and by how many seconds."""
+        given = self.movements
+        late = given.arrival - self.scenario.requested.arrival
+        late[given.first_call[:-1]] = late[given.first_call[:-1]].clip(max=0)
+        calls = np.flatnonzero(late[1:] < late[:-1])
+        calls = calls[given.train[calls] == given.train[calls + 1]]
+        return calls, late[calls] - late[calls + 1]
+
     @property
     def calls(self) -> pd.DataFrame:
         """A row for every point on every train's route, with the columns of timetable.csv."""
@@ -165,9 +183,21 @@ class Timetable(ShownInNotebooks):
         """A row per train, with the columns of waits.csv."""
         return self._frame(self.wait_rows(self.scenario.clock.moment), WAIT_COLUMNS)
 
+    @property
+    def refused(self) -> pd.DataFrame:
+        """A row per refused run, with the columns of refused.csv. It is empty if every request has a path."""
+        return self._frame(self.refused_rows(self.scenario.clock.moment), REFUSED_COLUMNS)
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """A row per run that differs from the timetable given as `keep`, with the columns of changes.csv."""
+        frame = self._frame(self.change_rows(self.scenario.clock.moment), CHANGE_COLUMNS)
+        return frame.astype({"run": "Int64", "old_run": "Int64"})
+
     def call_rows(self, show: Callable[[int], object]) -> Iterator[tuple[Any, ...]]:
         """Rows of CALL_COLUMNS, with times passed through `show` and None for a blank."""
-        for train in self.trains:
+        won_back = dict(zip(*(column.tolist() for column in self.time_won_back()), strict=True))
+        for train, first in zip(self.trains, self.movements.first_call.tolist(), strict=False):
             request, path = train.request, train.path
             waits = {wait.position: wait for wait in train.waits}
             last = len(path.points) - 1
@@ -181,7 +211,7 @@ class Timetable(ShownInNotebooks):
                     show(request.arrivals[i]) if i > 0 else None,
                     show(request.departures[i]) if i < last else None,
                     path.tracks[i],
-                    wait.seconds / 60 if wait else 0.0,
+                    (wait.seconds if wait else -won_back.get(first + i, 0)) / 60,
                     other.train if other else None,
                     wait.reason.value if wait else None,
                     other.run if other else None,
@@ -194,11 +224,27 @@ class Timetable(ShownInNotebooks):
             times = (request.departures[0], path.departures[0], request.arrivals[-1], path.arrivals[-1])
             yield (request.train, request.run, request.class_name, *map(show, times), train.wait / 60)
 
+    def refused_rows(self, show: Callable[[int], object]) -> Iterator[tuple[Any, ...]]:
+        """Rows of REFUSED_COLUMNS, with times passed through `show` and None for a blank."""
+        for request, reason, in_the_way, offered in self.refusals:
+            trains = "|".join(dict.fromkeys(other.train for other in in_the_way)) or None
+            yield (*request.name, request.class_name, reason, trains, None if offered is None else show(offered))
+
+    def change_rows(self, show: Callable[[int], object]) -> Iterator[tuple[Any, ...]]:
+        """Rows of CHANGE_COLUMNS, likewise."""
+
+        def ends(path: TrainPath | None) -> tuple[object, object]:
+            return (show(path.departures[0]), show(path.arrivals[-1])) if path else (None, None)
+
+        for kind, (train, run), before, after in self.run_changes or ():
+            now = None if kind == ChangeKind.REMOVED else run
+            yield (train, now, kind.value, *ends(after), before.run if before else None, *ends(before))
+
     def _frame(self, rows: Iterator[tuple[Any, ...]], columns: Sequence[str]) -> pd.DataFrame:
         import pandas as pd
 
-        kind = self.scenario.clock.dtype
-        return pd.DataFrame(list(rows), columns=list(columns)).astype(dict.fromkeys(_TIME_COLUMNS, kind))
+        times = {name: self.scenario.clock.dtype for name in columns if name.endswith(("arrival", "departure"))}
+        return pd.DataFrame(list(rows), columns=list(columns)).astype(times)
 
 
 class _Trains(Sequence[ScheduledTrain]):

@@ -1,5 +1,7 @@
 """Scheduled waits per class, beside the predicted ones."""
 
+from collections import Counter
+
 import numpy as np
 
 from railsched.model.checker import count_request_conflicts
@@ -14,6 +16,9 @@ from railsched.studies.agreement.verdict import verdict_on
 def summarise(timetable: Timetable) -> Summary:
     """The headline figures, with the prediction for each class and the verdict on the two."""
     scenario = timetable.scenario
+    refused = Counter(request.class_name for _, request in scenario.refused)
+    if not scenario.requests:
+        return _of_no_trains(timetable, refused)
     model = line_waits(scenario, rule=timetable.rule)
     prediction, comparisons = prediction_of(scenario, model, quick=True), compare_classes(timetable, model)
     bands = {comparison.class_name: comparison.chance_band_min for comparison in comparisons}
@@ -34,17 +39,27 @@ def summarise(timetable: Timetable) -> Summary:
                 predicted_mean_wait_min=predicted.mean_wait_min,
                 no_prediction=predicted.reason if predicted.mean_wait_min is None else None,
                 chance_band_min=bands.get(predicted.name),
+                refused=refused[predicted.name],
             )
         )
     return Summary(
         rule=timetable.rule,
         trains=len(seconds),
         trains_waiting=sum(kind.trains_waiting for kind in classes),
-        conflicts=count_request_conflicts(scenario),
+        conflicts=count_request_conflicts(scenario.whole),
         total_wait_min=int(seconds.sum()) / 60,
         weighted_wait_min=weighted / 60,
         classes=tuple(classes),
         prediction_is_rough=prediction.rough,
         prediction_method=prediction.method,
         verdict=verdict_on(timetable, comparisons, regularity_of(scenario), model),
+        broken_connections=tuple(timetable.broken_connections),
     )
+
+
+def _of_no_trains(timetable: Timetable, refused: Counter[str]) -> Summary:
+    """Where every run is refused, there is no traffic to predict the waits of."""
+    scenario, why = timetable.scenario, "no train runs"
+    classes = (ClassSummary(name, 0, 0, None, None, None, None, why, None, refused[name]) for name in scenario.classes)
+    conflicts = count_request_conflicts(scenario.whole)
+    return Summary(timetable.rule, 0, 0, conflicts, 0.0, 0.0, tuple(classes), False, f"none, since {why}")

@@ -6,7 +6,6 @@ from argparse import ArgumentParser, Namespace
 from railsched.api.displib import check_solution, solve_file
 from railsched.cli import flags
 from railsched.model.rules import DEFAULT_TIME_LIMIT
-from railsched.runtime.errors import NoSolutionError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,13 +29,8 @@ def run(arguments: Namespace) -> int:
         value, faults = check_solution(arguments.problem, arguments.check)
         print("\n".join(faults) or f"The solution is valid. Objective {value}.")
         return 1 if faults else 0
-    try:
-        _, value, bound, interrupted = solve_file(
-            arguments.problem, arguments.out, time.monotonic() + arguments.time_limit
-        )
-    except NoSolutionError as error:
-        print(error)
-        return 1
+    deadline = time.monotonic() + arguments.time_limit
+    _, value, bound, interrupted = solve_file(arguments.problem, arguments.out, deadline)
     status = (
         "optimal (proved)"
         if value <= bound

@@ -3,18 +3,17 @@
 import logging
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 from pathlib import Path
 
 from railsched.api.scenarios import read_scenario
 from railsched.api.scheduling import require_writable, save_results, schedule, time_to_search
 from railsched.cli import flags
+from railsched.cli.outcomes import print_outcomes
 from railsched.cli.printing import print_paragraph, print_table
 from railsched.model.rules import DEFAULT_TIME_LIMIT, OPTIMAL, PHI_RULE, RULES
 from railsched.model.summary import ClassSummary, Summary
 from railsched.model.timetable import Search
 from railsched.report.wording import figure, headline
-from railsched.runtime.errors import NoSolutionError
 
 
 def add_arguments(parser: ArgumentParser, default_folders: str = "timetables/NAME/") -> None:
@@ -44,29 +43,31 @@ def add_arguments(parser: ArgumentParser, default_folders: str = "timetables/NAM
 
 
 def run(arguments: Namespace, with_report: bool = False) -> int:
-    """The time limit covers reading and writing too. The status is 1 if a cap on the wait cannot be met."""
+    """The time limit covers reading and writing too. Refused runs and broken connections leave the status at 0."""
     started = time.monotonic()
     scenario = read_scenario(arguments.scenario).with_phi(arguments.phi)
     folder = arguments.out or Path("timetables", scenario.name)
     require_writable(folder)
     time_limit = time_to_search(scenario, arguments.time_limit - (time.monotonic() - started), with_report)
-    try:
-        timetable = schedule(scenario, rule=arguments.rule, time_limit=time_limit, max_wait_min=arguments.max_wait)
-    except NoSolutionError as error:
-        print(error)
-        return 1
+    timetable = schedule(scenario, rule=arguments.rule, time_limit=time_limit, max_wait_min=arguments.max_wait)
     report = (arguments.out or Path("reports", scenario.name)) / "report.html"
     summary, files = save_results(timetable, folder, report if with_report else None)
     if not with_report and report.exists():
         logging.getLogger("railsched").warning(f"{report} is from an earlier run; `railsched plan` renews it.")
-    _print_summary(scenario.name, summary, timetable.search, files)
+    _print_summary(scenario.name, summary, timetable.search)
+    print_outcomes(timetable)
+    print()
+    for file in files:
+        print(f"Wrote {file}")
     return 0
 
 
-def _print_summary(name: str, summary: Summary, search: Search | None, files: Sequence[Path]) -> None:
+def _print_summary(name: str, summary: Summary, search: Search | None) -> None:
     print_paragraph(f"{name}: {headline(summary)}")
     if search:
         print_paragraph(_search_in_words(search))
+    if not summary.trains:
+        return
     print()
     predicted = "predicted mean (rough)" if summary.prediction_is_rough else "predicted mean"
     print_table(
@@ -86,9 +87,6 @@ def _print_summary(name: str, summary: Summary, search: Search | None, files: Se
             print_paragraph(f"{kind.name}: {kind.no_prediction}.")
     if summary.verdict:
         print_paragraph(summary.verdict)
-    print()
-    for file in files:
-        print(f"Wrote {file}")
 
 
 def _band(kind: ClassSummary) -> str:

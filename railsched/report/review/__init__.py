@@ -20,11 +20,12 @@ from railsched.report.review.phi_effect import PhiEffect, phi_effect
 from railsched.report.review.sheets import GraphSheet, busiest_sheet
 from railsched.report.review.stations import StationUse, station_uses
 from railsched.report.review.tallies import Tallies, tallies_of
-from railsched.scheduling import schedule
 from railsched.studies.agreement import Comparison, compare_with_prediction
 from railsched.studies.capacity.headroom import Headroom, find_headroom
 from railsched.studies.capacity.limits import Limits
 from railsched.studies.capacity.occupancy import Capacity, measure_capacity
+from railsched.studies.planning import plan
+from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.summary import summarise
 
 
@@ -50,7 +51,7 @@ class Review:
         """Of a valid timetable. Give its summary if that is known."""
         review = cls(timetable, timetable.scenario, timetable.search.by_rule if timetable.search else None, window)
         if timetable.rule == EDITED:
-            review.by_rule = schedule(timetable.scenario, PHI_RULE)
+            review.by_rule = plan(timetable.scenario.whole, PHI_RULE)
         if summary:
             review.summary = summary
         return review
@@ -60,10 +61,10 @@ class Review:
         cls, scenario: Scenario, paths: Sequence[TrainPath], rule: str, window: Window | None = None
     ) -> "Review":
         """Of any paths. If they are just what the rule gives, they get the rule's own explanations."""
-        by_rule = schedule(scenario, rule)
+        by_rule = plan(scenario, rule)
         if {train.path for train in by_rule.trains} == set(paths):
             return cls.of(by_rule, window)
-        timetable = timetable_of(scenario, paths, by_rule)
+        timetable = with_refusals(timetable_of(scenario, paths, by_rule))
         known = {(train.path.train, train.path.run) for train in timetable.trains}
         strays = [path for path in paths if (path.train, path.run) not in known]
         return cls(
