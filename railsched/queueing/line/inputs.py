@@ -1,5 +1,6 @@
 """All that the model reads from a scenario, as arrays with an entry per flow. Times are minutes."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,10 +9,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from railsched.model.clock import HOUR
+from railsched.model.constraint_kinds import ConstraintKind, carried_calls, constraints_in
 from railsched.model.movements import Integers
 from railsched.model.network import Network
-from railsched.model.passages import BOTH_WAYS
-from railsched.model.requests import Request
+from railsched.model.passages import BOTH_WAYS, passages
+from railsched.model.requests import Pattern, Request
 from railsched.model.scenario import Scenario, TrainClass
 from railsched.queueing.gamma import Floats
 from railsched.queueing.line.flows import Booleans, Flows, Pairs, flows_of, pairs_of
@@ -31,7 +33,9 @@ class LineInputs:
     opposing: Pairs
     period_min: float
     rate: Floats
-    """Trains a minute."""
+    """Trains a minute. Coupled runs count as one."""
+    constraints: list[ConstraintKind]
+    """Those that the scenario uses."""
     priority: Integers
     phi: Floats
     """By the class that gives way and the class that is due."""
@@ -69,6 +73,8 @@ class LineInputs:
 
 class _Grouped(NamedTuple):
     requests: tuple[Request, ...]
+    patterns: list[Pattern]
+    which: Integers
     flows: Flows
     pairs: tuple[Pairs, Pairs]
     period: float
@@ -87,7 +93,8 @@ def period_min(scenario: Scenario) -> float:
 
 def line_inputs(scenario: Scenario, scale: Scale = 1.0) -> LineInputs:
     """Its flows are remembered, so that a study can ask again with other rates, priorities and φ at little cost."""
-    _, flows, pairs, period = _group(scenario)
+    grouped = _group(scenario)
+    flows, period = grouped.flows, grouped.period
     classes = [scenario.classes[name] for name in flows.class_names]
     blocks, points = scenario.network.blocks, scenario.network.points.values()
     factors = [scale.get(kind.name, 1.0) if isinstance(scale, Mapping) else scale for kind in classes]
@@ -97,9 +104,10 @@ def line_inputs(scenario: Scenario, scale: Scale = 1.0) -> LineInputs:
     one_way = flows.direction != BOTH_WAYS
     return LineInputs(
         flows,
-        *pairs,
+        *grouped.pairs,
         period_min=period,
-        rate=flows.trains * np.array(factors)[flows.kind] / period,
+        rate=(flows.trains - _carried(scenario, grouped)) * np.array(factors)[flows.kind] / period,
+        constraints=constraints_in(scenario, grouped.patterns),
         priority=np.array([kind.priority for kind in classes])[flows.kind],
         phi=_phi_table(classes),
         stop_loss=np.array([kind.stop_loss / 60 for kind in classes])[flows.kind] * flows.passing,
@@ -110,6 +118,17 @@ def line_inputs(scenario: Scenario, scale: Scale = 1.0) -> LineInputs:
         tracks_ahead=fitting[flows.target, flows.kind],
         all_tracks_ahead=tracks[flows.target],
     )
+
+
+def _carried(scenario: Scenario, grouped: _Grouped) -> Floats:
+    """Per flow, the trains that run as part of another. They meet what it meets, but are in nobody's way."""
+    rows, carried = grouped.flows.passages, np.zeros(len(grouped.flows))
+    calls = Counter((int(grouped.which[train]), position) for train, position in carried_calls(scenario))
+    for pattern in {pattern for pattern, _ in calls}:
+        legs = passages(scenario.network, grouped.patterns[pattern])
+        for flow, leg in zip(rows.flow[rows.pattern == pattern], legs, strict=True):
+            carried[flow] += calls[pattern, leg.start]
+    return carried
 
 
 def _phi_table(classes: Sequence[TrainClass]) -> Floats:
@@ -127,5 +146,6 @@ def _group(scenario: Scenario) -> _Grouped:
     if known is None or known.requests is not scenario.requests:
         distinct, which, _ = scenario.patterns
         flows = flows_of(scenario.network, dict(zip(distinct, np.bincount(which).tolist(), strict=True)))
-        known = _grouped[scenario.network] = _Grouped(scenario.requests, flows, pairs_of(flows), period_min(scenario))
+        known = _Grouped(scenario.requests, distinct, which, flows, pairs_of(flows), period_min(scenario))
+        _grouped[scenario.network] = known
     return known

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from railsched.model.constraint_kinds import ConstraintKind, carried_calls
 from railsched.model.movements import Integers
 from railsched.model.network import Network
 from railsched.model.passages import BOTH_WAYS
@@ -15,6 +16,7 @@ from railsched.model.requests import Request
 from railsched.model.rules import OPTIMAL, PHI_RULE, RULES, rule_named
 from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic, TrafficClass
+from railsched.model.words import listed
 from railsched.queueing.figures import Law
 from railsched.queueing.gamma import Floats
 from railsched.queueing.line.constants import FITTED
@@ -36,9 +38,20 @@ _answered: WeakKeyDictionary[Network, tuple[tuple[Request, ...], dict[Hashable, 
 
 
 def line_waits(scenario: Scenario, scale: Scale = 1.0, rule: str = PHI_RULE) -> LineWaits:
-    """The model is of the φ rule. For another rule, or an optimised or edited timetable, its `doubts` say so."""
+    """The model is of the φ rule. For another rule, or an optimised or edited timetable, its `doubts` say so.
+
+    It is for all the requests, also those that a timetable has refused.
+    """
+    scenario = scenario.whole
     factors = tuple(scale.items()) if isinstance(scale, Mapping) else scale
-    question = (tuple(scenario.classes.values()), bool(scenario.closures), factors, rule)
+    question = (
+        tuple(scenario.classes.values()),
+        bool(scenario.closures),
+        bool(scenario.kept),
+        scenario.links,
+        factors,
+        rule,
+    )
     requests, answers = _answered.get(scenario.network, (None, {}))
     if requests is not scenario.requests or len(answers) >= _MOST_ANSWERS:
         answers = {}
@@ -59,7 +72,7 @@ def _solved(scenario: Scenario, scale: Scale, rule: str) -> LineWaits:
     flow_loads = _section_loads(line)
     busiest = _largest(flows.block, flow_loads)
     loads = {block: float(busiest[block]) for block in np.unique(flows.block).tolist()}
-    doubts = ["closures are left out"] if scenario.closures else []
+    doubts = _left_out(scenario, line.constraints)
     if rule == OPTIMAL:
         doubts.append("the figures are for the φ rule, which an optimised timetable should beat")
     elif not (record and (record.is_phi or record.is_fcfs)):
@@ -84,6 +97,15 @@ def _solved(scenario: Scenario, scale: Scale, rule: str) -> LineWaits:
         False,
         (*_line_doubts(scenario, line, flow_loads, waits.meetings.crossings), *doubts),
     )
+
+
+def _left_out(scenario: Scenario, constraints: Sequence[ConstraintKind]) -> list[str]:
+    """A doubt that names what the scenario has and the model has not, if anything."""
+    names = ["closures"] * bool(scenario.closures) + list(constraints)
+    if not names:
+        return []
+    coupled = ", except that coupled runs count as one train" if any(link.coupled for link in scenario.links) else ""
+    return [f"{listed(names)} are left out{coupled}"]
 
 
 def _sections(line: LineInputs, spread: Spread, load: Floats) -> dict[tuple[int, str], SectionWait]:
@@ -123,7 +145,7 @@ def _exact_waits(scenario: Scenario, line: LineInputs) -> dict[tuple[int, str], 
     """
     flows, blocks = line.flows, scenario.network.blocks
     turns_on_double = any(blocks[block].double for block in flows.block[flows.direction == BOTH_WAYS])
-    if flows.came.any() or turns_on_double or not np.isnan(line.headway).all():
+    if flows.came.any() or turns_on_double or not np.isnan(line.headway).all() or carried_calls(scenario):
         return None
     times: dict[tuple[int, int], dict[str, Counter[float]]] = defaultdict(lambda: defaultdict(Counter))
     for flow, trains, blocking in zip(flows.passages.flow, flows.passages.trains, flows.passages.blocking, strict=True):

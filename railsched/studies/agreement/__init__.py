@@ -20,7 +20,7 @@ class Agreement:
     """A timetable's mean waits beside the predicted ones, and the verdict on them."""
 
     classes: tuple[Comparison, ...]
-    """Those that have trains, highest priority first."""
+    """Those that have trains in the timetable, highest priority first."""
     sections: tuple[Comparison, ...]
     """For each block section in use: all classes together, and then each class."""
     regularity: Regularity

@@ -1,12 +1,14 @@
 """Scheduled mean waits beside the predicted ones, each with the band in which chance would put it."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from railsched.model.passages import passages
+from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
 from railsched.queueing.figures import Law
 from railsched.queueing.line import LineWaits
@@ -37,12 +39,15 @@ class Comparison:
 
 
 def compare_classes(timetable: Timetable, predicted: LineWaits) -> tuple[Comparison, ...]:
-    """Over whole journeys, for each class that has trains."""
+    """Over whole journeys, for each class that has trains in the timetable."""
     scenario = timetable.scenario
-    totals = np.bincount(scenario.class_numbers(), timetable.wait_seconds, len(scenario.classes)) / 60
+    if not scenario.requests:
+        return ()
+    kinds, classes = scenario.class_numbers(), len(scenario.classes)
+    totals, counts = np.bincount(kinds, timetable.wait_seconds, classes) / 60, np.bincount(kinds, None, classes)
     comparisons = []
-    for name, total in zip(scenario.classes, totals.tolist(), strict=True):
-        if trains := predicted.trains.get(name):
+    for name, total, trains in zip(scenario.classes, totals.tolist(), counts.tolist(), strict=True):
+        if trains:
             law = None if predicted.worst_overload(name) else predicted.journey(name)
             queues = list(predicted.by_class[name].values())
             comparisons.append(_compare(name, None, trains, total, law, queues, predicted.period_min))
@@ -51,17 +56,26 @@ def compare_classes(timetable: Timetable, predicted: LineWaits) -> tuple[Compari
 
 def compare_sections(timetable: Timetable, predicted: LineWaits) -> tuple[Comparison, ...]:
     """For each block section in use: all classes together, and then each class."""
+    if not timetable.scenario.requests:
+        return ()
     scenario, totals, period = timetable.scenario, _waits_by_section(timetable), predicted.period_min
+    trains = Counter({key: wait.passages for key, wait in predicted.sections.items()}) - _refused_passages(scenario)
     comparisons = []
     for block in scenario.network.blocks:
-        keys = [(block.index, name) for name in scenario.classes if (block.index, name) in predicted.sections]
+        keys = [(block.index, name) for name in scenario.classes if trains[block.index, name]]
         if not keys:
             continue
-        rows = [(key[1], totals[key], predicted.sections[key]) for key in keys]
+        rows = [(key[1], totals[key], predicted.sections[key]._replace(passages=trains[key])) for key in keys]
         everyone = (None, sum(total for _, total, _ in rows), together([wait for *_, wait in rows]))
         for name, total, wait in (everyone, *rows):
             comparisons.append(_compare(name, block.name, wait.passages, total, wait.law, [wait], period))
     return tuple(comparisons)
+
+
+def _refused_passages(scenario: Scenario) -> Counter[tuple[int, str]]:
+    """By block section and class."""
+    refused = (request for _, request in scenario.refused)
+    return Counter((leg.block.index, run.class_name) for run in refused for leg in passages(scenario.network, run))
 
 
 def _waits_by_section(timetable: Timetable) -> dict[tuple[int, str], float]:

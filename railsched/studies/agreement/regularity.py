@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railsched.model.clock import HOUR
+from railsched.model.constraint_kinds import carried_calls
 from railsched.model.movements import Integers, repeated
 from railsched.model.passages import BOTH_WAYS, passages
 from railsched.model.scenario import Scenario
@@ -27,23 +28,26 @@ class Regularity(NamedTuple):
 
 
 def regularity_of(scenario: Scenario) -> Regularity:
-    """Measured on the requests as they were asked for, before any is moved."""
-    return Regularity(_gap_variation(scenario), _overlap_ratio(scenario))
+    """Measured on the requests as they were asked for, before any is moved or refused. Coupled runs count as one."""
+    whole = scenario.whole
+    carried = np.array(carried_calls(whole), np.int64).reshape(-1, 2)
+    return Regularity(_gap_variation(whole, carried), _overlap_ratio(whole, carried))
 
 
-def _gap_variation(scenario: Scenario) -> float | None:
+def _gap_variation(scenario: Scenario, carried: Integers) -> float | None:
     """Trains are alike if they are of one class and start the same way. Nights and peaks hardly affect this measure."""
     distinct, which, start = scenario.patterns
     numbers: dict[tuple[str, ...], int] = {}
     group = np.array([numbers.setdefault((p.class_name, *p.points[:2]), len(numbers)) for p in distinct])[which]
     order = np.lexsort((start, group))
+    order = order[~np.isin(order, carried[carried[:, 1] == 0, 0])]
     group, gaps = group[order], np.diff(start[order])
     in_a_row = (group[2:] == group[:-2]) & (gaps[1:] + gaps[:-1] > 0)
     first, second = gaps[:-1][in_a_row], gaps[1:][in_a_row]
     return float(np.mean(2 * abs(first - second) / (first + second))) if len(first) >= _FEWEST_GAPS else None
 
 
-def _overlap_ratio(scenario: Scenario) -> float | None:
+def _overlap_ratio(scenario: Scenario, carried: Integers) -> float | None:
     distinct, which, start = scenario.patterns
     skipped = max(0, len(start) - _MOST_TRAINS) // 2
     chosen = np.argsort(start, kind="stable")[skipped : skipped + _MOST_TRAINS]
@@ -54,10 +58,12 @@ def _overlap_ratio(scenario: Scenario) -> float | None:
             enters = pattern.departures[begins]
             blocking = pattern.arrivals[ends] - enters + block.margin
             following = blocking if block.headway is None or direction == BOTH_WAYS else block.headway
-            rows.append((block.index, direction, enters, blocking * (not block.double), following))
+            rows.append((begins, block.index, direction, enters, blocking * (not block.double), following))
         first.append(len(rows))
     _, train, row = repeated(np.array(first), pattern_of)
-    index, way, entry, opposed, followed = np.array(rows)[row].T
+    table = np.array(rows)[row]
+    own = ~np.isin(table[:, 0] * len(start) + chosen[train], carried[:, 1] * len(start) + carried[:, 0])
+    train, (_, index, way, entry, opposed, followed) = train[own], table[own].T
     entry = entry + start[chosen][train]
     finish = start[chosen] + np.array([distinct[number].arrivals[-1] for number in used])[pattern_of]
     period = max(HOUR, int(finish.max() - start[chosen].min()))

@@ -1,0 +1,105 @@
+"""The prediction names the constraints that it leaves out, and the verdict allows for them."""
+
+from dataclasses import replace
+
+import pytest
+from helpers import short
+
+import railsched
+from railsched.model.constraint_kinds import constraints_in
+from railsched.queueing import predict_scenario
+from railsched.scheduling import schedule
+from railsched.studies.agreement import compare_with_prediction
+from railsched.studies.agreement.regularity import regularity_of
+
+LINKS = "train,next_train,station,kind,time_min\n"
+BOTH_WAYS = ("1,High,A,C,08:00", "2,Low,C,A,09:00")
+
+
+def classes(column, high, low=""):
+    return f"class,priority,speed_kmh,{column}\nHigh,1,70,{high}\nLow,2,70,{low}\nUnused,3,70,1"
+
+
+def hourly(*trains):
+    return short(*(f"{i},{train},60,23:59" for i, train in enumerate(trains, 1)), extra="every_min,until")
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"stations": "station,km,crossing_min\nA,0,\nB,10,1\nC,20,"}, "crossing times"),
+        ({"stations": "station,km,crossing_min\nA,0,1\nB,10,\nC,20,1"}, None),
+        ({"classes": classes("round_min", 1)}, "rounded departures"),
+        (
+            {"classes": classes("round_min", 1), "requests": short("1,High,A,C,08:00,B", extra="stops")},
+            "rounded departures",
+        ),
+        ({"classes": classes("round_min", "")}, None),
+        ({"classes": classes("min_dwell_min", 0.5)}, None),
+        (
+            {"classes": classes("min_dwell_min", 0.5), "requests": short("1,High,A,C,08:00,B", extra="stops")},
+            "shortened stops",
+        ),
+        ({"classes": classes("max_wait_min", "", 5)}, "tolerances"),
+        (
+            {"classes": classes("max_wait_min", 5), "requests": short("1,High,A,C,08:00,yes", extra="fixed")},
+            "fixed runs",
+        ),
+        (
+            {"requests": "train,class,station,arrival,departure,track\n1,High,A,,08:00,2\n1,High,B,08:10,,"},
+            "pinned tracks",
+        ),
+        ({"links": LINKS + "1,2,C,connection,5"}, "connections"),
+        (
+            {"links": LINKS + "1,2,C,turnaround,5", "closures": "from,to,start,end\nA,B,01:00,02:00"},
+            "closures and turnarounds",
+        ),
+    ],
+)
+def test_exactly_the_constraints_that_bear_on_a_request_are_named(read, tables, words):
+    prediction = predict_scenario(read(**{"requests": short(*BOTH_WAYS)} | tables))
+    assert prediction.rough == bool(words)
+    assert prediction.method.startswith(f"Rough: {words} are left out. " if words else "By a queueing model")
+
+
+def test_the_formulas_for_one_section_are_not_called_exact_with_constraints(read):
+    requests = short("1,High,A,B,08:00", "2,Low,C,B,08:00")
+    assert predict_scenario(read(requests=requests)).method.startswith("Exact")
+    crossing = read(requests=requests, stations="station,km,crossing_min\nA,0,\nB,10,1\nC,20,")
+    assert predict_scenario(crossing).method.startswith("Rough: crossing times are left out")
+
+
+def test_an_answer_is_not_remembered_across_a_change_of_links(read):
+    linked = read(requests=short(*BOTH_WAYS), links=LINKS + "1,2,C,turnaround,5")
+    assert predict_scenario(linked).rough and not predict_scenario(replace(linked, links=())).rough
+    assert constraints_in(linked.refusing([("2", 1)])) == []
+
+
+@pytest.mark.parametrize("end", "BC")
+def test_coupled_runs_count_as_one_train(read, end):
+    trains = (f"High,A,{end},00:00", f"Low,{end},A,00:30")
+    alone = read(requests=hourly(*trains))
+    coupled = read(requests=hourly(*trains, trains[0]), links=LINKS + "1,3,A,join,")
+    one, both = (railsched.predict(scenario).mean_wait_min.dropna().tolist() for scenario in (alone, coupled))
+    assert both == pytest.approx(one, rel=0.05)
+    assert "joins are left out, except that coupled runs count as one train" in predict_scenario(coupled).method
+    assert regularity_of(coupled) == regularity_of(alone) == (0, 0)
+
+
+def without(scenario, *trains):
+    """The timetable in which these trains are refused."""
+    return schedule(scenario.refusing([run.name for run in scenario.requests if run.train in trains]), "phi")
+
+
+def test_the_prediction_is_for_refused_runs_too_and_the_verdict_says_so(read):
+    scenario = read(requests=hourly("High,A,C,00:00", "Low,C,A,00:30", "Low,C,A,00:05", "Mid,A,B,00:01"))
+    found = compare_with_prediction(without(scenario, "3", "4"))
+    predicted = railsched.predict(scenario).set_index("class").mean_wait_min
+    assert [(row.class_name, row.trains, row.predicted_mean_min) for row in found.classes] == [
+        ("High", 24, predicted["High"]),
+        ("Low", 24, predicted["Low"]),
+    ]
+    assert [row.trains for row in found.sections] == [48, 24, 24, 48, 24, 24]
+    assert found.verdict.startswith("48 of the 96 runs are refused.")
+    assert "Every run of the class Mid is refused" in found.verdict
+    assert "explain" not in found.verdict
