@@ -7,10 +7,12 @@ from helpers import short
 
 import railsched
 from railsched.model.constraint_kinds import constraints_in
+from railsched.model.timetable import Timetable
 from railsched.queueing import predict_scenario
 from railsched.scheduling import schedule
 from railsched.studies.agreement import compare_with_prediction
 from railsched.studies.agreement.regularity import regularity_of
+from railsched.studies.summary import summarise
 
 LINKS = "train,next_train,station,kind,time_min\n"
 BOTH_WAYS = ("1,High,A,C,08:00", "2,Low,C,A,09:00")
@@ -103,3 +105,16 @@ def test_the_prediction_is_for_refused_runs_too_and_the_verdict_says_so(read):
     assert found.verdict.startswith("48 of the 96 runs are refused.")
     assert "Every run of the class Mid is refused" in found.verdict
     assert "explain" not in found.verdict
+
+
+@pytest.mark.parametrize("refused", [("2",), ("1", "2")])
+def test_the_summary_has_the_figures_of_predict_whatever_is_refused(read, refused):
+    scenario = read(requests=hourly("High,A,C,00:00", "Low,C,A,00:30"), classes=classes("max_wait_min", 5, 5))
+    whole = schedule(scenario, "phi")
+    rest = scenario.refusing([run.name for run in scenario.requests if run.train in refused])
+    timetable = Timetable.of(rest, "phi", [train for train in whole.trains if train.request.train not in refused])
+    summary, predicted = summarise(timetable), railsched.predict(scenario).mean_wait_min.dropna().tolist()
+    assert [kind.predicted_mean_wait_min for kind in summary.classes] == [*predicted, None]
+    assert summary.prediction_is_rough and "tolerances are left out" in summary.prediction_method
+    assert summary.verdict.startswith("Every run is refused" if len(refused) == 2 else "24 of the 48 runs")
+    assert len(railsched.agreement(timetable, by_section=True)) == 2 * len(railsched.agreement(timetable))

@@ -1,9 +1,8 @@
 """Phrases that the report and the terminal share."""
 
-from collections.abc import Sequence
-
 from railsched.model.clock import DAY, HOUR, duration
 from railsched.model.summary import Summary
+from railsched.model.words import listed as listed
 
 
 def count(number: int, noun: str) -> str:
@@ -41,8 +40,3 @@ def wait_length(seconds: int) -> str:
 def minutes_and_seconds(seconds: int) -> str:
     """Such as '4:30'."""
     return f"{'-' if seconds < 0 else ''}{abs(seconds) // 60}:{abs(seconds) % 60:02d}"
-
-
-def listed(words: Sequence[str]) -> str:
-    """Such as 'A, B and C'."""
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)

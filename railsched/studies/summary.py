@@ -17,8 +17,6 @@ def summarise(timetable: Timetable) -> Summary:
     """The headline figures, with the prediction for each class and the verdict on the two."""
     scenario = timetable.scenario
     refused = Counter(request.class_name for _, request in scenario.refused)
-    if not scenario.requests:
-        return _of_no_trains(timetable, refused)
     model = line_waits(scenario, rule=timetable.rule)
     prediction, comparisons = prediction_of(scenario, model, quick=True), compare_classes(timetable, model)
     bands = {comparison.class_name: comparison.chance_band_min for comparison in comparisons}
@@ -55,11 +53,3 @@ def summarise(timetable: Timetable) -> Summary:
         verdict=verdict_on(timetable, comparisons, regularity_of(scenario), model),
         broken_connections=tuple(timetable.broken_connections),
     )
-
-
-def _of_no_trains(timetable: Timetable, refused: Counter[str]) -> Summary:
-    """Where every run is refused, there is no traffic to predict the waits of."""
-    scenario, why = timetable.scenario, "no train runs"
-    classes = (ClassSummary(name, 0, 0, None, None, None, None, why, None, refused[name]) for name in scenario.classes)
-    conflicts = count_request_conflicts(scenario.whole)
-    return Summary(timetable.rule, 0, 0, conflicts, 0.0, 0.0, tuple(classes), False, f"none, since {why}")
