@@ -5,6 +5,7 @@ Every engine and study reads this, and none works it out for itself. The checker
 A route's events are its arrivals and departures in turn: event 2i is the arrival at point i, and 2i + 1 the departure.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -94,6 +95,14 @@ class Footprint(NamedTuple):
     def closed(self, event: int) -> list[tuple[int, int]]:
         """When the train may not be between this event and the next, in order of start."""
         return sorted(window for zone in self.zones[event] for window in zone.windows) if self.zones else []
+
+    def closed_between(self, event: int, start: int, end: int) -> list[tuple[int, int]]:
+        """Those of `closed` that reach into this time, found without going through the others."""
+        found: list[tuple[int, int]] = []
+        for _, windows in self.zones[event] if self.zones else ():
+            first = bisect_left(windows, start, key=lambda window: window[1])
+            found += windows[first : bisect_left(windows, (end + 1,))]
+        return sorted(found)
 
 
 class Footprints:

@@ -7,7 +7,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Generic, NamedTuple, TypeVar
 
-from railsched.model.footprint import BlockNeed, Need, StationNeed, event_times, footprints_of
+from railsched.model.coupling import Call, coupling_of
+from railsched.model.footprint import BlockNeed, Footprints, Need, StationNeed, event_times, footprints_of
 from railsched.model.movements import TrainPath
 from railsched.model.network import Block
 from railsched.model.scenario import Scenario
@@ -18,7 +19,7 @@ _Kind = TypeVar("_Kind", bound=Need)
 
 
 class Occupation(NamedTuple, Generic[_Need]):
-    """One train's hold on a track."""
+    """One train's hold on a track. Runs that are coupled, or share a stand, have one between them."""
 
     enters: int
     leaves: int
@@ -74,11 +75,23 @@ class Track(Generic[_Need]):
         return list(accumulate((held.leaves + held.need.separation.reach for held in self.occupations), max))
 
 
-class Occupations:
-    """Of a path for each of the scenario's requests. The paths must be on their routes, but may be in conflict."""
+class Arrival(NamedTuple):
+    """A train's arrival at a station that has a crossing time."""
 
-    def __init__(self, scenario: Scenario, paths: Sequence[TrainPath]) -> None:
-        self.scenario, self.paths, self.footprints = scenario, paths, footprints_of(scenario)
+    time: int
+    train: int
+    comes_from: Block
+
+
+class Occupations:
+    """Of a path for each of the scenario's requests. The paths must be on their routes, but may be in conflict.
+
+    A scenario that has only a few of another's trains can be given that one's `footprints`.
+    """
+
+    def __init__(self, scenario: Scenario, paths: Sequence[TrainPath], footprints: Footprints | None = None) -> None:
+        self.scenario, self.paths, self.footprints = scenario, paths, footprints or footprints_of(scenario)
+        self.coupling = coupling_of(scenario)
         self._trains = [
             (self.footprints.of(request), path, event_times(path))
             for request, path in zip(scenario.requests, paths, strict=True)
@@ -86,13 +99,15 @@ class Occupations:
 
     @cached_property
     def lanes(self) -> dict[Block, dict[int, Track[BlockNeed]]]:
-        """The lanes in use, in the network's order."""
+        """The lanes in use, in the network's order. Coupled runs are there once, under the first of them."""
         found: dict[Block, dict[int, list[BlockOccupation]]] = defaultdict(lambda: defaultdict(list))
+        has_couplings = bool(self.coupling.moves_with)
         for number, (footprint, _, times) in enumerate(self._trains):
             for need in footprint.blocks:
                 held = occupation_of(number, need, times)
-                for lane in need.lanes:
-                    found[need.block][lane].append(held)
+                if not has_couplings or self.calls_in(held)[0] == (number, need.start):
+                    for lane in need.lanes:
+                        found[need.block][lane].append(held)
         return {
             block: {lane: Track(held) for lane, held in sorted(found[block].items())}
             for block in self.scenario.network.blocks
@@ -101,11 +116,17 @@ class Occupations:
 
     @cached_property
     def station_tracks(self) -> dict[str, dict[int | None, Track[StationNeed]]]:
-        """The tracks in use, by station and number. None stands for a track that an edited timetable leaves blank."""
+        """The tracks in use, by station and number. None stands for a track that an edited timetable leaves blank.
+
+        A stand is there once, from its first arrival to its last departure, under the run that leaves last.
+        """
         found: dict[str, dict[int | None, list[Occupation[StationNeed]]]] = defaultdict(lambda: defaultdict(list))
+        stand_of = self.coupling.stand_of
         for number, (footprint, path, times) in enumerate(self._trains):
             for need in footprint.stations:
-                found[need.station.name][path.tracks[need.position]].append(occupation_of(number, need, times))
+                own = occupation_of(number, need, times)
+                if held := self._whole_stand(own) if (number, need.position) in stand_of else own:
+                    found[need.station.name][path.tracks[need.position]].append(held)
         return {name: {track: Track(held) for track, held in tracks.items()} for name, tracks in found.items()}
 
     def tracks_for(self, need: Need) -> Mapping[int | None, Track[Need]]:
@@ -114,3 +135,49 @@ class Occupations:
             lanes = self.lanes.get(need.block, {})
             return {lane: lanes[lane] for lane in need.lanes if lane in lanes}
         return self.station_tracks.get(need.station.name, {})
+
+    def calls_in(self, held: Occupation[Need]) -> Sequence[Call]:
+        """The runs that share an occupation, each at the station or at the start of the block section.
+
+        Runs that a faulty timetable has torn apart, in their tracks or their times, share none.
+        """
+        need, paths = held.need, self.paths
+        if isinstance(need, StationNeed):
+            own, track = Call(held.train, need.position), paths[held.train].tracks[need.position]
+            stand = self.coupling.stand_of.get(own)
+            return (
+                [call for call in stand.calls if paths[call.train].tracks[call.position] == track] if stand else [own]
+            )
+        own, sections = Call(held.train, need.start), need.end - need.start
+        return [
+            Call(train, position)
+            for train, position in self.coupling.moves_with.get(own, (own,))
+            if paths[train].departures[position] == held.enters
+            and paths[train].arrivals[position + sections] == held.leaves
+        ]
+
+    def crossing_arrivals(self, need: StationNeed, start: int, end: int) -> list[Arrival]:
+        """The arrivals from `start` to `end`, in order, from which this need's must keep the crossing time."""
+        if need.comes_from is None or not need.station.crossing:
+            return []
+        arrivals = self._arrivals.get(need.station.name, [])
+        first, last = (bisect_left(arrivals, time, key=lambda arrival: arrival.time) for time in (start, end + 1))
+        return [arrival for arrival in arrivals[first:last] if arrival.comes_from is not need.comes_from]
+
+    @cached_property
+    def _arrivals(self) -> dict[str, list[Arrival]]:
+        found: dict[str, list[Arrival]] = defaultdict(list)
+        for number, (footprint, path, _) in enumerate(self._trains):
+            for need in footprint.stations:
+                if need.station.crossing and need.comes_from:
+                    found[need.station.name].append(Arrival(path.arrivals[need.position], number, need.comes_from))
+        return {name: sorted(arrivals, key=lambda arrival: arrival.time) for name, arrivals in found.items()}
+
+    def _whole_stand(self, own: Occupation[StationNeed]) -> Occupation[StationNeed] | None:
+        """None unless this run is the last to leave."""
+        calls, paths = self.calls_in(own), self.paths
+        if max(calls, key=lambda call: paths[call.train].departures[call.position]) != (own.train, own.need.position):
+            return None
+        times = list(own.times)
+        times[own.need.event(START)] = min(paths[train].arrivals[position] for train, position in calls)
+        return occupation_of(own.train, own.need, times)

@@ -86,11 +86,12 @@ class ScheduledTrain:
         return replace(self.path, causes=tuple(causes))
 
     def ready_time(self, position: int) -> int:
-        """When it could have left this point of its route: after the stop that it requested there."""
+        """When it could have left this point of its route: after the stop that it requested, unless that was cut."""
         request = self.request
         if position == 0:
             return min(request.departures[0], self.path.departures[0])
-        return self.path.arrivals[position] + request.departures[position] - request.arrivals[position]
+        dwell = request.departures[position] - request.arrivals[position]
+        return min(self.path.arrivals[position] + dwell, self.path.departures[position])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
