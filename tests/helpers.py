@@ -1,5 +1,7 @@
 """Short ways to write requests and to read timetables."""
 
+import re
+
 from railsched.model.clock import Clock
 
 
@@ -21,6 +23,16 @@ def journeys(*rows):
             arrives, leaves = times.split("-")[0], times.split("-")[-1]
             lines.append(",".join([*name.split(), station, arrives * (i > 0), leaves * (i < len(stops) - 1)]))
     return timed(*lines)
+
+
+def wished_journeys(*rows):
+    """As `journeys`, where more cells may follow a call's times: 'A 08:00 fixed=yes, B 08:10 track=2'."""
+    columns = ("fixed", "max_wait_min", "min_dwell_min", "track")
+    calls = [call.split()[2:] for row in rows for call in row.split(": ")[1].split(", ")]
+    wishes = [dict(cell.split("=") for cell in cells) for cells in calls]
+    header, *lines = journeys(*(re.sub(r" \w+=[\w.]+", "", row) for row in rows)).splitlines()
+    lines = [",".join([line, *(own.get(c, "") for c in columns)]) for line, own in zip(lines, wishes, strict=True)]
+    return "\n".join([",".join([header, *columns]), *lines])
 
 
 def clock(seconds):

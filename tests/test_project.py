@@ -106,7 +106,8 @@ def test_the_python_functions_reject_bad_arguments(read):
 
 def test_the_checker_imports_nothing_that_the_engines_compute_with():
     for file in (ROOT / "railsched/model/checker").glob("*.py"):
-        shared = r"import.*passages|model\.(passages|footprint|separation|occupation|causes)|scheduling|queueing"
+        modules = "passages|footprint|separation|occupation|causes|coupling|stops"
+        shared = rf"import.*passages|model\.({modules})|scheduling|queueing"
         assert not re.search(shared, file.read_text(encoding="utf-8"))
 
 

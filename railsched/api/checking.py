@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from railsched.api.arguments import TIMETABLE, FilePath, as_path, is_path
 from railsched.api.scenarios import as_scenario, as_table
 from railsched.formats.frames import is_frame, new_frame
 from railsched.formats.timetable_csv import read_paths
-from railsched.model.checker import Finding, request_conflicts, timetable_faults
+from railsched.model.checker import Finding, broken_connections, impossible_wishes, request_conflicts, timetable_faults
 from railsched.model.movements import TrainPath
+from railsched.model.requests import RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
 from railsched.runtime.errors import Diagnostic, InputError
@@ -22,6 +24,16 @@ AnyTimetable: TypeAlias = "Timetable | pd.DataFrame | FilePath"
 """A timetable, its `calls`, or the path of a timetable.csv."""
 
 
+class Verdict(NamedTuple):
+    """What `railsched check` says of a timetable."""
+
+    faults: list[Finding]
+    refused: list[RunName]
+    """The runs that are left out and may be, since they have a tolerance."""
+    broken_connections: list[Finding]
+    """Those that may be broken."""
+
+
 def check(scenario: Scenario | FilePath, timetable: AnyTimetable | None = None) -> pd.DataFrame:
     """The conflicts among the requests, or the faults of a timetable.
 
@@ -31,12 +43,13 @@ def check(scenario: Scenario | FilePath, timetable: AnyTimetable | None = None) 
 
     Returns:
         A row for each conflict or fault, and none if all is well. The columns are kind, place, start, end, trains
-        (pairs of train and run) and detail.
+        (pairs of train and run) and detail. Among requests, the kind `cannot hold` marks wishes that no timetable
+        can meet together. A refused run and a broken connection are no faults.
 
     Raises:
         InputError: If the timetable cannot be read, or is of another railway.
     """
-    scenario = as_scenario(scenario)
+    scenario = as_scenario(scenario).whole
     moment = scenario.clock.moment
     rows = [
         (f.kind, f.place, moment(f.start), moment(f.end), f.trains, f.detail) for f in findings_in(scenario, timetable)
@@ -46,7 +59,20 @@ def check(scenario: Scenario | FilePath, timetable: AnyTimetable | None = None) 
 
 def findings_in(scenario: Scenario, timetable: AnyTimetable | None) -> list[Finding]:
     """What `check` tabulates."""
-    return request_conflicts(scenario) if timetable is None else faults_of(scenario, paths_in(timetable, scenario))
+    if timetable is not None:
+        return faults_of(scenario, paths_in(timetable, scenario))
+    problems, _ = impossible_wishes(scenario)
+    return request_conflicts(scenario) + [
+        replace(p, kind="cannot hold", detail=f"{p.kind}: {p.detail}") for p in problems
+    ]
+
+
+def verdict_on(scenario: Scenario, timetable: AnyTimetable) -> Verdict:
+    """Its faults, and what is no fault but is not what was asked for."""
+    paths = paths_in(timetable, scenario)
+    present = {(path.train, path.run) for path in paths}
+    refused = [r.name for r in scenario.requests if r.name not in present and scenario.tolerance(r) is not None]
+    return Verdict(faults_of(scenario, paths), refused, broken_connections(scenario, paths))
 
 
 def faults_of(scenario: Scenario, paths: list[TrainPath]) -> list[Finding]:

@@ -27,14 +27,20 @@ class _Occupations(NamedTuple):
     ways: Integers
 
 
-def block_conflicts(scenario: Scenario, movements: Movements) -> Found:
-    """The pairs of trains that are too close together in a block section."""
+def block_conflicts(scenario: Scenario, movements: Movements, coupled: Integers | None = None) -> Found:
+    """The pairs of trains that are too close together in a block section.
+
+    `coupled` has a number for each call, which is the same for calls that leave their point as one train.
+    """
     blocks = scenario.network.blocks
     stays = _occupations(scenario.network, movements)
     reach = np.array([max(block.margin, block.headway or 0) for block in blocks], np.int64)
     pairs = []
+    runs_as = None if coupled is None else coupled[stays.from_call]
     for one, other in meetings(stays.block, stays.enters, stays.leaves + reach[stays.block]):
         clash = _clash(scenario.network, movements, stays, one, other)
+        if runs_as is not None:
+            clash &= runs_as[one] != runs_as[other]
         pairs.append((one[clash], other[clash]))
     return Found(sum(len(one) for one, _ in pairs), _findings(scenario, movements, stays, pairs))
 

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from railsched.model.checker.finding import Finding, Found
 from railsched.model.checker.lookup import sections_after
+from railsched.model.checker.stays import Stays
 from railsched.model.movements import Integers, Movements
 from railsched.model.network import Network
 from railsched.model.scenario import Closure, Scenario
@@ -17,21 +19,49 @@ def closure_conflicts(scenario: Scenario, movements: Movements) -> Found:
     """The trains that are on closed track, or at a point inside a closure."""
     if not scenario.closures:
         return Found.of([])
+    steps = sections_after(scenario.network, movements)
+    findings: list[Finding] = []
+    for points, closures in _by_stretch(scenario).items():
+        for closure, inside in _caught(closures, *_times_between(scenario.network, movements, steps, points)):
+            findings += _findings(scenario, movements, closure, inside)
+    return Found.of(findings)
+
+
+def sets_in_closures(stays: Stays) -> Found:
+    """The sets that stand inside a closure between their runs, where `closure_conflicts` sees no train."""
+    scenario, movements, findings = stays.scenario, stays.movements, []
+    sets, text = stays.member[stays.tracks[stays.member] > 0], scenario.clock.text
+    for points, closures in _by_stretch(scenario).items() if len(sets) else ():
+        inner = sets[np.isin(movements.point[sets], [scenario.network.number_of[name] for name in points[1:-1]])]
+        for closure, inside in _caught(closures, inner, stays.start[inner], stays.end[inner]):
+            for stay, start, end in inside:
+                calls = stays.calls_of(stay)
+                if not any((movements.arrival[calls] < closure.end) & (movements.departure[calls] > closure.start)):
+                    when = f"from {text(closure.start)} to {text(closure.end)}"
+                    remark = f"stands between {points[0]} and {points[-1]}, where the line is closed {when}"
+                    found = stays.finding("set in closure", [stay], remark)
+                    findings.append(replace(found, start=max(start, closure.start), end=min(end, closure.end)))
+    return Found.of(findings)
+
+
+def _by_stretch(scenario: Scenario) -> dict[tuple[str, ...], list[Closure]]:
     closures_of: dict[tuple[str, ...], list[Closure]] = defaultdict(list)
     for closure in dict.fromkeys(scenario.closures):
         closures_of[closure.points].append(closure)
-    steps = sections_after(scenario.network, movements)
-    findings: list[Finding] = []
-    for points, closures in closures_of.items():
-        calls, starts, ends = _times_between(scenario.network, movements, steps, points)
-        order = np.argsort(starts)
-        calls, starts, ends = calls[order], starts[order], ends[order]
-        latest_end = np.maximum.accumulate(ends)
-        for closure in closures:
-            near = slice(np.searchsorted(latest_end, closure.start, "right"), np.searchsorted(starts, closure.end))
-            spans = zip(calls[near].tolist(), starts[near].tolist(), ends[near].tolist(), strict=True)
-            findings += _findings(scenario, movements, closure, sorted(s for s in spans if s[2] > closure.start))
-    return Found.of(findings)
+    return closures_of
+
+
+def _caught(
+    closures: list[Closure], calls: Integers, starts: Integers, ends: Integers
+) -> Iterator[tuple[Closure, list[tuple[int, int, int]]]]:
+    """Each closure, with the (call, start, end) that overlap it."""
+    order = np.argsort(starts)
+    calls, starts, ends = calls[order], starts[order], ends[order]
+    latest_end = np.maximum.accumulate(ends)
+    for closure in closures:
+        near = slice(np.searchsorted(latest_end, closure.start, "right"), np.searchsorted(starts, closure.end))
+        spans = zip(calls[near].tolist(), starts[near].tolist(), ends[near].tolist(), strict=True)
+        yield closure, sorted(span for span in spans if span[2] > closure.start)
 
 
 def _times_between(

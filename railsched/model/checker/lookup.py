@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railsched.model.movements import Integers, Movements
+from railsched.model.movements import Integers, Movements, repeated
 from railsched.model.network import Network
 from railsched.model.scenario import Scenario
 
@@ -61,3 +61,35 @@ def requests_of(scenario: Scenario, movements: Movements) -> Integers:
         return np.arange(len(scenario.requests))
     unmatched = {(request.train, request.run): number for number, request in enumerate(scenario.requests)}
     return np.array([unmatched.pop((named.train, named.run), NOWHERE) for named in movements.names], np.int64)
+
+
+def trains_of(movements: Movements, trains: Integers) -> Movements:
+    """The movements of these trains alone, in this order."""
+    if np.array_equal(trains, np.arange(len(movements.names))):
+        return movements
+    first_call, train, calls = repeated(movements.first_call, trains)
+    columns = (movements.point, movements.arrival, movements.departure, movements.track)
+    return Movements([movements.names[i] for i in trains], first_call, train, *(column[calls] for column in columns))
+
+
+def calls_of(movements: Movements, trains: Integers) -> Integers:
+    """All the calls of these trains, in their order."""
+    which, position = ranges(np.diff(movements.first_call)[trains])
+    return movements.first_call[trains][which] + position
+
+
+def ranges(lengths: Integers) -> tuple[Integers, Integers]:
+    """Count from 0 up to each length in turn. Gives, for each number counted, which length it is of, and the number."""
+    which = np.repeat(np.arange(len(lengths)), lengths)
+    return which, np.arange(len(which)) - (np.cumsum(lengths) - lengths)[which]
+
+
+def group_heads(size: int, pairs: Integers) -> Integers:
+    """For each number below `size`, the lowest that the pairs (the columns of two rows) join it to, by any chain."""
+    head = np.arange(size, dtype=np.int32)
+    while len(apart := np.flatnonzero(head[pairs[0]] != head[pairs[1]])):
+        one, other = pairs[:, apart]
+        lower = np.minimum(head[one], head[other])
+        np.minimum.at(head, one, lower)
+        np.minimum.at(head, other, lower)
+    return head

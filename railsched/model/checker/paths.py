@@ -1,22 +1,23 @@
 """Each train by itself: it runs, on its route, not early and not too fast."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 import numpy as np
 
 from railsched.model.checker.finding import Finding, Found
-from railsched.model.checker.lookup import NOWHERE, requests_of
+from railsched.model.checker.lookup import NOWHERE, trains_of
+from railsched.model.checker.wishes import kept_flags, shortest_dwells, wish_faults
 from railsched.model.clock import duration
-from railsched.model.movements import Integers, Movements, TrainPath, repeated
+from railsched.model.movements import Integers, Movements, TrainPath
 from railsched.model.requests import Request
 from railsched.model.scenario import Scenario
 
 
-def path_faults(scenario: Scenario, given: Movements, may_leave_early: bool) -> Found:
-    """What is wrong with each train by itself, against its request."""
-    request_of = requests_of(scenario, given)
-    on_route = _on_their_routes(scenario.requested, given, request_of)
+def path_faults(
+    scenario: Scenario, given: Movements, request_of: Integers, on_route: Integers, may_leave_early: bool
+) -> Found:
+    """What is wrong with each train by itself, against its request. `on_route` is from `on_their_routes`."""
     findings = []
     for train in np.setdiff1d(np.arange(len(request_of)), on_route, assume_unique=True):
         path = given.names[train]
@@ -28,27 +29,25 @@ def path_faults(scenario: Scenario, given: Movements, may_leave_early: bool) -> 
             detail = f"has {found or 'no more rows'} where its route has {wanted or 'ended'}"
             findings.append(_of_whole_train(scenario, "wrong route", path, detail))
     requests = request_of[on_route]
-    given, wanted_times = _only(given, on_route), _only(scenario.requested, requests)
+    given, wanted_times = trains_of(given, on_route), trains_of(scenario.requested, requests)
     findings += _time_faults(scenario, given, wanted_times, requests, may_leave_early)
-    for number in np.flatnonzero(~np.isin(np.arange(len(scenario.requests)), request_of)):
-        detail = "was requested, but is not in the timetable"
-        findings.append(_of_whole_train(scenario, "missing train", scenario.requests[number], detail))
+    findings += wish_faults(scenario, given, wanted_times, requests)
     return Found.of(findings)
 
 
-def _on_their_routes(requested: Movements, given: Movements, request_of: Integers) -> Integers:
-    same_length = np.diff(given.first_call) == np.diff(requested.first_call)[request_of]
+def missing_trains(scenario: Scenario, absent: Iterable[Request]) -> Found:
+    """Those of the requests without a path that may not be refused."""
+    detail = "was requested, but is not in the timetable"
+    needed = (request for request in absent if scenario.tolerance(request) is None)
+    return Found.of([_of_whole_train(scenario, "missing train", request, detail) for request in needed])
+
+
+def on_their_routes(requested: Movements, given: Movements, request_of: Integers) -> Integers:
+    """The trains that were requested, and have the points of their requests."""
+    same_length = np.diff(given.first_call) == np.append(np.diff(requested.first_call), 0)[request_of]
     trains = np.flatnonzero((request_of != NOWHERE) & same_length)
-    given, requested = _only(given, trains), _only(requested, request_of[trains])
+    given, requested = trains_of(given, trains), trains_of(requested, request_of[trains])
     return np.delete(trains, given.train[given.point != requested.point])
-
-
-def _only(movements: Movements, trains: Integers) -> Movements:
-    if np.array_equal(trains, np.arange(len(movements.names))):
-        return movements
-    first_call, train, calls = repeated(movements.first_call, trains)
-    columns = (movements.point, movements.arrival, movements.departure, movements.track)
-    return Movements([movements.names[i] for i in trains], first_call, train, *(column[calls] for column in columns))
 
 
 def _of_whole_train(scenario: Scenario, kind: str, train: Request | TrainPath, detail: str) -> Finding:
@@ -75,7 +74,8 @@ def _time_faults(
     names = list(scenario.network.points)
     classes = [scenario.classes[pattern.class_name] for pattern in scenario.patterns.distinct]
     pattern = scenario.patterns.which[requests]
-    allowed = np.array([kind.max_early * may_leave_early for kind in classes], np.int64)[pattern]
+    allowed = np.array([kind.max_early for kind in classes], np.int64)[pattern]
+    allowed *= may_leave_early | kept_flags(scenario)[requests]
     stop_loss = np.array([kind.stop_loss for kind in classes], np.int64)[pattern]
     first, last = given.first_call[:-1], given.first_call[1:] - 1
 
@@ -88,9 +88,17 @@ def _time_faults(
 
     dwell, wanted_dwell = given.departure - given.arrival, wanted.departure - wanted.arrival
     dwell[last] = wanted_dwell[last]
-    for call in np.flatnonzero(dwell < wanted_dwell).tolist():
-        detail = f"stops for {duration(dwell[call])}, but requested {duration(wanted_dwell[call])}"
-        yield fault("short dwell", call, False, given.arrival[call], given.departure[call], detail)
+    cut = np.flatnonzero(dwell < wanted_dwell)
+    least = shortest_dwells(scenario, wanted, requests, cut)
+    is_wrong = (dwell[cut] < least) | (given.departure[cut] < wanted.departure[cut])
+    for call, shortest in zip(cut[is_wrong].tolist(), least[is_wrong].tolist(), strict=True):
+        kind, detail = "short dwell", f"stops for {duration(dwell[call])}, but requested {duration(wanted_dwell[call])}"
+        if dwell[call] >= shortest:
+            kind = "stop cut too far"
+            detail += f", and leaves {duration(wanted.departure[call] - given.departure[call])} before its time"
+        elif shortest < wanted_dwell[call]:
+            detail += f" and needs at least {duration(shortest)}"
+        yield fault(kind, call, False, given.arrival[call], given.departure[call], detail)
 
     loss = stop_loss[given.train] * ((dwell > 0) & (wanted_dwell == 0))
     run, wanted_run = given.arrival[1:] - given.departure[:-1], wanted.arrival[1:] - wanted.departure[:-1]

@@ -1,156 +1,99 @@
-"""Trains that are in each other's way at a station. A stay there includes both its first and its last second."""
+"""The tracks that a timetable gives its trains at stations, and their arrivals from different sides."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railsched.model.checker.finding import Finding, Found
-from railsched.model.checker.lookup import meetings, requests_of
+from railsched.model.checker.lookup import NOWHERE, meetings, sections_after
+from railsched.model.checker.stays import Stays, track_counts
+from railsched.model.clock import duration
 from railsched.model.movements import NO_TRACK, Flags, Integers, Movements
 from railsched.model.scenario import Scenario
 
 
-def crowded_stations(scenario: Scenario) -> Found:
-    """Requests that no choice of a station's tracks has room for."""
-    requested, points = scenario.requested, list(scenario.network.points.values())
-    tracks = _tracks(scenario).take(requested.point)
-    present, newcomer = _together(requested, requested.point, tracks > 0)
-    newcomers, first_pair, company = np.unique(newcomer, return_index=True, return_counts=True)
-    lengths = _lengths(scenario, requested)
-    long_present = _too_long(scenario, requested, lengths, present)
-    both_long = np.isin(newcomers, newcomer[long_present]) & _too_long(scenario, requested, lengths, newcomers)
-    full = company >= tracks[newcomers]
-    shut_out = list(_kept_from_track_one(scenario, lengths, newcomers[full | both_long]))
-
-    def findings() -> Iterator[Finding]:
-        for i in np.flatnonzero(full | both_long):
-            call, pairs = newcomers[i], slice(first_pair[i], first_pair[i] + company[i])
-            station = points[requested.point[call]]
-            if full[i]:
-                kind, others = "station full", present[pairs]
-                remark = f"need {company[i] + 1} tracks, and it has {station.tracks}"
-            else:
-                kind, others = "loop too short", present[pairs][long_present[pairs]]
-                remark = f"each need track 1, as the other tracks take {station.loop_length_m:g} m"
-            yield _finding(scenario, requested, kind, station.name, [*others, call], remark)
-        for calls in shut_out:
-            station = points[requested.point[calls[0]]]
-            remark = (
-                f"do not fit: {scenario.label(*requested.name_at(calls[-1]))} needs track 1, as the other tracks take "
-                f"{station.loop_length_m:g} m, and track 1 had to be given to a train that is still there"
-            )
-            yield _finding(scenario, requested, "loop too short", station.name, calls, remark)
-
-    return Found(int(np.count_nonzero(full | both_long)) + len(shut_out), findings())
-
-
-def _kept_from_track_one(scenario: Scenario, lengths: NDArray[np.float64], reported: Integers) -> Iterator[list[int]]:
-    """Long trains that find a short one on track 1, whichever way the tracks were chosen before they came.
-
-    Gives the calls at the station just then, with the long train's last. The `reported` calls are left out.
-    """
-    requested, tracks = scenario.requested, _tracks(scenario)
-    longest = lengths.max(initial=0)
-    tight = [point.has_loop and not point.loops_take(longest) for point in scenario.network.points.values()]
-    calls = np.setdiff1d(np.flatnonzero(np.array(tight)[requested.point]), reported)
-    calls = calls[np.lexsort([column[calls] for column in (requested.departure, requested.arrival, requested.point)])]
-    for at_station in np.split(calls, np.flatnonzero(np.diff(requested.point[calls])) + 1) if len(calls) else ():
-        # Only a long train narrows the choice, and only until the station is next empty.
-        all_gone = np.maximum.accumulate(requested.departure[at_station])
-        crowd = np.cumsum(np.append(0, requested.arrival[at_station[1:]] > all_gone[:-1]))
-        is_long = _too_long(scenario, requested, lengths, at_station)
-        matters = np.bincount(crowd, is_long)[crowd] > 1
-        loops = int(tracks[requested.point[at_station[0]]]) - 1
-        yield from _try_every_choice(requested, at_station[matters].tolist(), is_long[matters].tolist(), loops)
-
-
-def _try_every_choice(requested: Movements, calls: list[int], is_long: list[bool], loops: int) -> Iterator[list[int]]:
-    present: dict[int, int] = {}
-    on_track_one: set[int | None] = {None}
-    for call, needs_track_one in zip(calls, is_long, strict=True):
-        train = int(requested.train[call])
-        present = {other: c for other, c in present.items() if requested.departure[c] >= requested.arrival[call]}
-        on_track_one = {other if other in present else None for other in on_track_one}
-        if train not in present:  # Else it has been out and back within one second, and keeps its track.
-            choices: set[int | None] = {train} if None in on_track_one else set()
-            if not needs_track_one:
-                choices |= {other for other in on_track_one if len(present) - (other is not None) < loops}
-            if not choices:
-                yield [*present.values(), call]
-                continue
-            on_track_one = choices
-        present[train] = call
-
-
-def track_faults(scenario: Scenario, movements: Movements) -> Found:
+def track_faults(stays: Stays) -> Found:
     """Tracks that a timetable leaves out, invents, overfills or gives to two trains at once."""
-    points, track = list(scenario.network.points.values()), movements.track
-    findings = []
-
-    def report(kind: str, calls: list[int], remark: str) -> None:
-        findings.append(_finding(scenario, movements, kind, points[movements.point[calls[0]]].name, calls, remark))
-
-    tracks_at = _tracks(scenario)
-    tracks = tracks_at.take(movements.point)
+    track = stays.movements.track
+    tracks = track_counts(stays.scenario).take(stays.movements.point) if len(stays.member) else stays.tracks
     exists = (track >= 1) & (track <= tracks)
-    for call in np.flatnonzero(~exists & ((tracks > 0) | (track != NO_TRACK))).tolist():
-        if track[call] == NO_TRACK:
-            report("track missing", [call], "has no track")
-        else:
-            but = f"the station has {tracks[call]}" if tracks[call] else "this is a halt"
-            report("no such track", [call], f"is on track {track[call]}, but {but}")
-    lengths, in_loops = _lengths(scenario, movements), np.flatnonzero(exists & (track > 1))
-    for call in in_loops[_too_long(scenario, movements, lengths, in_loops)]:
-        length, limit = lengths[movements.train[call]], points[movements.point[call]].loop_length_m
-        report("loop too short", [call], f"is {length:g} m long, but track {track[call]} takes {limit:g} m")
-    tracks_before = np.cumsum(tracks_at) - tracks_at
-    for one, other in zip(*_together(movements, tracks_before.take(movements.point) + track, exists), strict=True):
-        report("track occupied", [one, other], f"are both on track {track[one]}")
+    findings = [
+        *unknown_tracks(stays, track, np.flatnonzero(~exists & ((tracks > 0) | (track != NO_TRACK)))),
+        *overfilled_loops(stays, track, np.flatnonzero(exists & (track > 1) & (stays.tracks > 0))),
+        *_shared_tracks(stays, exists & (stays.tracks > 0)),
+        *parted_sets(stays, track, exists, "tracks differ", "is on"),
+    ]
     return Found.of(findings)
 
 
-def _tracks(scenario: Scenario) -> Integers:
-    return np.array([0 if point.is_halt else point.tracks for point in scenario.network.points.values()], np.int32)
+def unknown_tracks(stays: Stays, track: Integers, calls: Integers) -> Iterator[Finding]:
+    """For calls that have no track, or one that their point lacks."""
+    movements, tracks_at = stays.movements, track_counts(stays.scenario)
+    singly = stays._replace(start=movements.arrival, end=movements.departure, head=stays.head[:0])
+    for call in calls.tolist():
+        if track[call] == NO_TRACK:
+            yield singly.finding("track missing", [call], "has no track")
+        else:
+            tracks = tracks_at[movements.point[call]]
+            but = f"the station has {tracks}" if tracks else "this is a halt"
+            yield singly.finding("no such track", [call], f"is on track {track[call]}, but {but}")
 
 
-def _lengths(scenario: Scenario, movements: Movements) -> NDArray[np.float64]:
-    """Per train; 0 where it is not known."""
-    distinct, which, _ = scenario.patterns
-    lengths = np.array([scenario.classes[pattern.class_name].length_m or 0.0 for pattern in distinct])[which]
-    return np.append(lengths, 0.0)[requests_of(scenario, movements)]
+def overfilled_loops(stays: Stays, track: Integers, in_loops: Integers) -> Iterator[Finding]:
+    """Those of the stays in loops that are too long for them."""
+    points, too_long = list(stays.scenario.network.points.values()), in_loops[stays.too_long(in_loops)]
+    for stay, length in zip(too_long.tolist(), stays.lengths(too_long).tolist(), strict=True):
+        kind = "set too long" if len(stays.calls_of(stay)) > 1 else "loop too short"
+        limit = points[stays.movements.point[stay]].loop_length_m
+        yield stays.finding(kind, [stay], f"is {length:g} m long, but track {track[stay]} takes {limit:g} m")
 
 
-def _too_long(scenario: Scenario, movements: Movements, lengths: NDArray[np.float64], calls: Integers) -> Flags:
-    loops = [np.inf if p.loop_length_m is None else p.loop_length_m for p in scenario.network.points.values()]
-    too_long: Flags = lengths[movements.train[calls]] > np.array(loops)[movements.point[calls]]
-    return too_long
+def parted_sets(stays: Stays, track: Integers, has_track: Flags, kind: str, verb: str) -> Iterator[Finding]:
+    """The sets whose calls have different tracks. The verb stands between a run and its track."""
+    member, head = stays.member[has_track[stays.member]], stays.head[has_track[stays.member]]
+    differs = (head[1:] == head[:-1]) & (track[member[1:]] != track[member[:-1]])
+    for stay in np.unique(head[1:][differs]).tolist():
+        each = " and ".join(
+            f"{stays.scenario.label(*stays.movements.name_at(call))} {verb} track {track[call]}"
+            for call in stays.calls_of(stay)
+            if has_track[call]
+        )
+        yield stays.finding(kind, [stay], f"must have one track, but {each}")
 
 
-def _together(movements: Movements, place: Integers, counts: Flags) -> tuple[Integers, Integers]:
-    """Among the calls that count, pairs (present, newcomer) at one place, ordered by newcomer.
-
-    Of two that arrive together, the one that stays longer is the newcomer, and then the one later by name.
-    """
-    arrival, departure, train = movements.arrival, movements.departure, movements.train
-    calls = np.flatnonzero(counts)
-    batches = [np.stack(pair) for pair in meetings(place[calls], arrival[calls], departure[calls])]
-    pairs = calls[np.concatenate([np.empty((2, 0), np.int64), *batches], axis=1)]
-    one, other = pairs = pairs[:, train[pairs[0]] != train[pairs[1]]]
-    swap = (arrival[one] == arrival[other]) & (departure[one] > departure[other])
-    for i in np.flatnonzero((arrival[one] == arrival[other]) & (departure[one] == departure[other])).tolist():
-        swap[i] = movements.name_at(one[i]) > movements.name_at(other[i])
-    present, newcomer = np.where(swap, pairs[::-1], pairs)
-    # A train that is there twice in one second is present once.
-    _, kept = np.unique(newcomer * len(movements.names) + train[present], return_index=True)
-    return present[kept], newcomer[kept]
+def _shared_tracks(stays: Stays, counts: Flags) -> Iterator[Finding]:
+    tracks_at, track = track_counts(stays.scenario), stays.movements.track
+    place = (np.cumsum(tracks_at) - tracks_at).take(stays.movements.point) + track
+    for pair in zip(*stays.once_each(*stays.overlapping(place, counts)), strict=True):
+        kind = "track held" if any(len(stays.calls_of(stay)) > 1 for stay in pair) else "track occupied"
+        yield stays.finding(kind, pair, f"are both on track {track[pair[0]]}")
 
 
-def _finding(scenario: Scenario, movements: Movements, kind: str, place: str, calls: list[int], remark: str) -> Finding:
-    stays = sorted((int(movements.arrival[c]), int(movements.departure[c]), movements.name_at(c)) for c in calls)
-    arrivals, departures, trains = zip(*stays, strict=True)
-    described = " and ".join(
-        f"{scenario.label(*train)} ({' to '.join(dict.fromkeys(map(scenario.clock.text, times)))})"
-        for *times, train in stays
+def crossing_conflicts(scenario: Scenario, movements: Movements) -> Found:
+    """The pairs of trains that enter a station from different block sections within its crossing time."""
+    network, arrival = scenario.network, movements.arrival
+    crossing = np.array([0 if point.is_halt else point.crossing for point in network.points.values()], np.int64)
+    if not crossing.any():
+        return Found.of([])
+    step = sections_after(network, movements)[:-1]
+    calls = np.flatnonzero((step != NOWHERE) & (crossing > 0).take(movements.point[1:])) + 1
+    side = np.array([block.index for block in network.block_between.values()], np.int32)[step[calls - 1]]
+    point, train, batches = movements.point[calls], movements.train[calls], [np.empty((2, 0), np.int64)]
+    for one, other in meetings(point, arrival[calls], arrival[calls] + crossing[point] - 1):
+        batches.append(np.stack([one, other])[:, (side[one] != side[other]) & (train[one] != train[other])])
+    pairs = calls[np.concatenate(batches, axis=1)]
+    return Found(pairs.shape[1], (_crossing(scenario, movements, pair) for pair in sorted(pairs.T.tolist())))
+
+
+def _crossing(scenario: Scenario, movements: Movements, calls: list[int]) -> Finding:
+    points, text = list(scenario.network.points.values()), scenario.clock.text
+    station = points[movements.point[calls[0]]]
+    entries = sorted(
+        (int(movements.arrival[call]), movements.name_at(call), points[movements.point[call - 1]].name)
+        for call in calls
     )
-    return Finding(kind, place, max(arrivals), min(departures), trains, f"{described} {remark}")
+    (first, one, _), (second, other, _) = entries
+    both = " and ".join(f"{scenario.label(*train)} (from {side}, {text(time)})" for time, train, side in entries)
+    apart = f"{duration(second - first)} apart" if second > first else "together"
+    detail = f"{both} arrive {apart}, but must be {duration(station.crossing)} apart"
+    return Finding("crossing time", station.name, second, first + station.crossing, (one, other), detail)

@@ -1,0 +1,183 @@
+"""Whether stays can share out a station's tracks, when some of them must have a certain one. The search is exact.
+
+Stays that are sure of a track are set aside first, which is nearly all. The rest take tracks in order of arrival. When
+one finds none, the stays just before it choose again, and more of them only if that does not settle the question.
+A set of tracks is a whole number, with bit k for track k.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from railsched.model.movements import NO_TRACK, Flags, Integers
+
+_Choices = dict[int, int]
+"""By stay, in order of arrival: the tracks that it may still take."""
+_Rivals = Mapping[int, set[int]]
+"""By stay: the stays that overlap it."""
+
+
+class ShutOut(NamedTuple):
+    """A stay for which no track is left, however those before it choose."""
+
+    stay: int
+    others: list[int]
+    """Those that overlap it, and those in `bound`."""
+    bound: list[int]
+    """The stays with no choice of track that play a part."""
+
+
+def left_without_a_track(order: Integers, tracks: Integers, track: Integers, pairs: Integers) -> list[ShutOut]:
+    """Stays are numbered from 0, and `order` has them by station and arrival. The columns of `pairs` overlap.
+
+    `tracks` is how many each one's station has, and `track` the one that it must have, or NO_TRACK.
+    """
+    pairs = np.concatenate([pairs, pairs[::-1]], axis=1)
+    doubtful = _in_doubt(tracks, track, pairs)
+    choices = {stay: (2 << int(tracks[stay])) - 2 for stay in order[doubtful[order]].tolist()}
+    rivals: dict[int, set[int]] = {stay: set() for stay in choices}
+    bound: dict[int, set[int]] = defaultdict(set)
+    for stay, other in pairs[:, doubtful[pairs[0]]].T.tolist():
+        if other in rivals:
+            rivals[stay].add(other)
+        elif track[other] != NO_TRACK:
+            choices[stay] &= ~(1 << int(track[other]))
+            bound[stay].add(other)
+    found = []
+    for chain in _chains(choices, rivals):
+        for stay, involved in _unplaced(chain, choices, rivals) if any(stay in bound for stay in chain) else ():
+            causes = set().union(*(bound[other] for other in involved))
+            found.append(ShutOut(stay, sorted(causes | rivals[stay] & set(involved)), sorted(causes)))
+    return found
+
+
+def _in_doubt(tracks: Integers, track: Integers, pairs: Integers) -> Flags:
+    """A stay is sure of a track if it has fewer rivals than tracks. It can choose last, so it is nobody's rival."""
+    is_free = track == NO_TRACK
+    stay, other = pairs[:, is_free[pairs[0]]]
+    most = int(tracks.max(initial=0)) + 1
+    closed = np.unique((stay * most + track[other])[~is_free[other]]) // most
+    room = tracks - np.bincount(closed, minlength=len(tracks))
+    doubtful: Flags = is_free
+    while True:
+        both = doubtful[stay] & doubtful[other]
+        stay, other = stay[both], other[both]
+        still = doubtful & (np.bincount(stay, minlength=len(tracks)) >= room)
+        if np.array_equal(still, doubtful):
+            return doubtful
+        doubtful = still
+
+
+def _chains(stays: Iterable[int], rivals: _Rivals) -> list[list[int]]:
+    """The stays in their order, parted wherever none so far overlaps one that is still to come."""
+    chains: list[list[int]] = []
+    awaited: set[int] = set()
+    to_come = set(stays)
+    for stay in stays:
+        if not awaited:
+            chains.append([])
+        chains[-1].append(stay)
+        to_come.remove(stay)
+        awaited = (awaited | rivals[stay]) & to_come
+    return chains
+
+
+def _unplaced(chain: list[int], choices: _Choices, rivals: _Rivals) -> Iterator[tuple[int, list[int]]]:
+    """Each stay that cannot be added to those before it, with stays that are enough to show it."""
+    given: _Choices = {}
+    placed: list[int] = []
+    for stay in chain:
+        size = 1
+        placed.append(stay)
+        while True:
+            latest = {other: choices[other] for other in placed[-size:]}
+            if (chosen := _choose(_beside(latest, given, rivals), rivals)) is not None:
+                given |= chosen
+                break
+            if size >= len(placed) or _choose(latest, rivals) is None:
+                yield placed.pop(), list(latest)
+                break
+            size *= 2
+
+
+def _beside(choices: _Choices, given: _Choices, rivals: _Rivals) -> _Choices:
+    """What is left of the choices if all other stays keep the tracks that they were given."""
+    left = choices.copy()
+    for stay in choices:
+        for other in rivals[stay]:
+            if other not in choices:
+                left[stay] &= ~given.get(other, 0)
+    return left
+
+
+def _choose(choices: _Choices, rivals: _Rivals) -> _Choices | None:
+    """One track for each stay, or None. It starts again when it is stuck, with the stays that failed it first."""
+    failures: Counter[int] = Counter()
+    patience, crowds = len(choices), _crowds(choices, rivals)
+    while True:
+        trials, stuck = [(choices.copy(), list(choices))], 0
+        while trials and stuck <= patience:
+            trial, changed = trials.pop()
+            if failed := _narrow(trial, changed, rivals, crowds):
+                failures.update(failed)
+                stuck += 1
+            elif open_stays := [stay for stay, tracks in trial.items() if tracks.bit_count() > 1]:
+                stay = min(open_stays, key=lambda stay: trial[stay].bit_count() / (1 + failures[stay]))
+                trials += [(trial | {stay: track}, [stay]) for track in _worth_trying(stay, trial, open_stays, rivals)]
+            else:
+                return trial
+        if not trials:
+            return None
+        patience *= 2
+
+
+def _worth_trying(stay: int, choices: _Choices, open_stays: list[int], rivals: _Rivals) -> list[int]:
+    """Its tracks, with the one that its rivals want least at the end. Of tracks that suit the same stays, one."""
+    unlike = {tuple(bool(choices[other] & track) for other in open_stays): track for track in _each(choices[stay])}
+    return sorted(unlike.values(), key=lambda track: -sum(bool(choices.get(o, 0) & track) for o in rivals[stay]))
+
+
+def _crowds(choices: _Choices, rivals: _Rivals) -> list[list[int]]:
+    """For each stay, those that are all at the station when it has come, if they are more than two."""
+    crowds: list[list[int]] = [[]]
+    for stay in choices:
+        crowds.append([*(other for other in crowds[-1] if other in rivals[stay]), stay])
+    return [crowd for crowd in crowds if len(crowd) > 2]
+
+
+def _narrow(choices: _Choices, changed: list[int], rivals: _Rivals, crowds: list[list[int]]) -> list[int]:
+    """Strike out the tracks that are now taken. Gives stays that have too few between them, if there are any."""
+    for stay in changed:
+        if not choices[stay]:
+            return [stay]
+        for other in rivals[stay] if choices[stay].bit_count() == 1 else ():
+            if choices.get(other, 0) & choices[stay]:
+                choices[other] &= ~choices[stay]
+                changed.append(other)
+    touched = set(changed)
+    return next((crowd for crowd in crowds if not touched.isdisjoint(crowd) and not _one_each(crowd, choices)), [])
+
+
+def _one_each(crowd: list[int], choices: _Choices) -> bool:
+    """Whether they can all have different tracks: a matching, by augmenting paths."""
+    holder: dict[int, int] = {}
+
+    def seat(stay: int, tried: set[int]) -> bool:
+        for track in sorted(_each(choices[stay]), key=holder.__contains__):
+            if track not in tried:
+                tried.add(track)
+                if track not in holder or seat(holder[track], tried):
+                    holder[track] = stay
+                    return True
+        return False
+
+    return all(seat(stay, set()) for stay in crowd)
+
+
+def _each(tracks: int) -> Iterator[int]:
+    while tracks:
+        lowest = tracks & -tracks
+        yield lowest
+        tracks ^= lowest
