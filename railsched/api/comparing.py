@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import timedelta
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from railsched.api.arguments import NUMBER, TEXT, Expected, FilePath, as_list, as_seconds, checked, is_number
@@ -13,6 +15,8 @@ from railsched.model.rules import DEFAULT_TIME_LIMIT, PHI_RULE
 from railsched.model.scenario import Scenario
 from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import open_executor
+from railsched.studies.comparison.cases import about_case
+from railsched.studies.comparison.figures import only_in
 from railsched.studies.comparison.records import document, rows
 from railsched.studies.comparison.rules import RuleComparison, RuleResult, compare_rules
 from railsched.studies.comparison.scenarios import ScenarioComparison, ScenarioResult, compare_scenarios
@@ -20,7 +24,7 @@ from railsched.studies.comparison.scenarios import ScenarioComparison, ScenarioR
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["RuleComparison", "RuleResult", "ScenarioComparison", "ScenarioResult", "compare", "document"]
+__all__ = ["RuleComparison", "RuleResult", "ScenarioComparison", "ScenarioResult", "compare", "document", "only_in"]
 
 _PHIS = Expected(is_number, "a number from 0 to 1, a list of them, or a dict of them by class")
 
@@ -48,18 +52,29 @@ def compare(
 
     Returns:
         A row for each variant and class, and one for each variant with the class "(all)". For one scenario,
-        `attrs["optimum"]` has the search's status, bound_min and gap.
+        `attrs["optimum"]` has the search's status, bound_min and gap. With tolerances there is a column `refused`, and
+        the minutes are those of the trains that run. With connections there is one for `broken_connections`.
 
     Raises:
         InputError: If one scenario is given with a rule, or several with a list of φ.
+        NoSolutionError: If the wishes of a scenario cannot all hold. The message starts with its name.
     """
-    scenarios = [as_scenario(scenario), *(as_scenario(other, "others") for other in others)]
+    scenarios = scenarios_to_compare([scenario, *others])
     found = document(
         comparison_of(scenarios, rule=rule, phi=phi, time_limit=time_limit, workers=workers, cluster=cluster)
     )
     frame = new_frame(rows(found))
     frame.attrs.update({} if others else {"optimum": found["optimum"]})
     return frame
+
+
+def scenarios_to_compare(given: Sequence[Scenario | FilePath]) -> list[Scenario]:
+    """Where there are several, an error in a file says which scenario it belongs to."""
+    scenarios = []
+    for number, one in enumerate(given):
+        with about_case(str(one)) if len(given) > 1 and isinstance(one, str | PathLike) else nullcontext():
+            scenarios.append(as_scenario(one, "others") if number else as_scenario(one))
+    return scenarios
 
 
 @checked(rule=TEXT, workers=NUMBER, cluster=TEXT)

@@ -66,7 +66,8 @@ def simulate(
     Returns:
         A row for each class, highest priority first. The figures have the names that `predict` gives them, and the
         same names with _low and _high hold their 95% confidence intervals. Where a figure is NaN, `reason` says why.
-        `attrs` holds the method.
+        With tolerances, p_refused is the share of requests that are refused, and the waits are those of the others.
+        `attrs` holds the method, which says how each of a scenario's constraints was treated.
 
     Raises:
         InputError: If the rule cannot be used with this source, or the cluster cannot be reached.
@@ -149,4 +150,5 @@ def simulation_of(
 def figures_frame(records: list[dict[str, object]]) -> pd.DataFrame:
     """A table in which a column of minutes or chances holds numbers, even if all of them are missing."""
     frame = new_frame(records)
-    return frame.astype({name: "float64" for name in frame if "_min" in str(name) or str(name).startswith("p_")})
+    figures = [name for name in frame if "_min" in str(name) or str(name).startswith(("p_", "simulated_p_"))]
+    return frame.astype(dict.fromkeys(figures, "float64"))

@@ -15,13 +15,14 @@ from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic
 from railsched.report.sweep_plot import sweep_png
 from railsched.runtime.workers import open_executor
+from railsched.studies.sweep.curves import Curves
 from railsched.studies.sweep.study import Sweep
 from railsched.studies.sweep.study import sweep as sweep_phi
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Sweep", "sweep"]
+__all__ = ["Curves", "Sweep", "sweep"]
 
 DEFAULT_STEPS = 21
 """φ then rises by 0.05 at a time."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from railsched.report.drawing import FAINT, GREY, class_colours, house_style, shortened
 from railsched.studies.simulation.result import MEAN
@@ -26,10 +27,14 @@ def sweep_png(sweep: Sweep) -> bytes:
 
 
 def sweep_figure(sweep: Sweep) -> Figure:
-    """A panel for each length of simulation, after one for the time through the section or the actual requests."""
+    """A panel for each length of simulation, after one for the time through the section or the actual requests.
+
+    With tolerances, panels for the refusals follow.
+    """
     lengths = list(sweep.simulated) or [0]
     across = min(1 + len(lengths), _PANELS_ACROSS)
-    down = math.ceil((1 + len(lengths)) / across)
+    refusal_panels = bool(sweep.refused) * (1 + bool(sweep.simulated))
+    down = math.ceil((1 + len(lengths) + refusal_panels) / across)
     legend_rows = math.ceil(len(sweep.predicted) / across)
     figure = Figure(figsize=(_PANEL_INCHES * across, _PANEL_INCHES * down + 0.2 * legend_rows), layout="constrained")
     first = figure.add_subplot(down, across, 1)
@@ -38,6 +43,8 @@ def sweep_figure(sweep: Sweep) -> Figure:
     for place, trains in enumerate(lengths, 2):
         panels.append(figure.add_subplot(down, across, place, sharey=panels[0] if panels else None))
         draw_random_requests(panels[-1], sweep, trains)
+    for place, draw in enumerate((draw_actual_refusals, draw_random_refusals)[:refusal_panels], 2 + len(lengths)):
+        draw(figure.add_subplot(down, across, place), sweep)
     for ax in figure.axes:
         ax.set_xlabel("φ of every class" if sweep.varied is None else f"φ of {shortened(sweep.varied)}")
         ax.set_xlim(-0.02, 1.02)
@@ -77,7 +84,24 @@ def draw_time_through_section(ax: Axes, sweep: Sweep) -> None:
 def draw_actual_requests(ax: Axes, sweep: Sweep) -> None:
     """Each class's mean wait when the scenario's own requests are scheduled at each φ."""
     _draw_curves(ax, sweep.phis, sweep.scheduled, marker="s")
-    _label(ax, "The actual requests", "Scheduled once at each φ.")
+    _label(ax, "The actual requests", "Scheduled once at each φ." + " Refused runs are left out." * bool(sweep.refused))
+
+
+def draw_actual_refusals(ax: Axes, sweep: Sweep) -> None:
+    """How many of each class's own requests are refused at each φ."""
+    _draw_curves(ax, sweep.phis, sweep.refused, marker="s")
+    _label(ax, "Refused, of the actual requests", "Scheduled once at each φ.")
+    ax.set_ylabel("Runs refused")
+    ax.set_ylim(0, max(1, ax.get_ylim()[1]))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def draw_random_refusals(ax: Axes, sweep: Sweep) -> None:
+    """The share of each class that is refused in the longest simulation."""
+    trains = max(sweep.simulated)
+    _draw_curves(ax, sweep.phis, sweep.simulated_refusals(trains), marker="o")
+    _label(ax, "Refused, of random requests", f"Simulated, {trains:,} trains a point.")
+    ax.set_ylabel("Requests refused, per cent")
 
 
 def draw_random_requests(ax: Axes, sweep: Sweep, trains: int) -> None:
@@ -91,6 +115,8 @@ def draw_random_requests(ax: Axes, sweep: Sweep, trains: int) -> None:
                 if mean.low is not None and mean.high is not None:
                     ax.vlines(phi, mean.low, mean.high, color=colour, linewidth=0.7, alpha=0.4)
     lines = "Lines: the model of the line." if sweep.scheduled else "Lines: theory."
+    if sweep.refused:
+        lines = "Lines: the model, which refuses none."
     if trains:
         _label(ax, f"Random requests, {trains:,} trains a point", f"{lines} Points: simulated, 95% intervals.")
     else:

@@ -30,14 +30,17 @@ def with_classes(source: Scenario | Traffic, classes: Iterable[AnyClass]) -> Sce
 
 
 def under_rule(source: Scenario | Traffic, rule: str | None) -> tuple[Scenario | Traffic, str]:
-    """The source and the rule that applies to it: `rule`, else a traffic file's own, else the φ rule."""
+    """The source and the rule that applies to it: `rule`, else a traffic file's own, else the φ rule.
+
+    A timetable's scenario gets its refused requests back.
+    """
     if isinstance(source, Traffic):
         traffic = source.with_rule(rule)
         return traffic, traffic.rule
     if rule is not None and rule not in RULES:
         cure = f"Choose from {', '.join(RULES)}."
         raise InputError(Diagnostic("rule", f"'{rule}' is not a priority rule for a scenario", cure))
-    return source, rule or PHI_RULE
+    return source.whole, rule or PHI_RULE
 
 
 def whole_number(name: str, value: float, least: int) -> int:

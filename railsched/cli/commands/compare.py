@@ -1,6 +1,7 @@
 """`railsched compare`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
 from railsched.api.comparing import (
     RuleComparison,
@@ -9,12 +10,14 @@ from railsched.api.comparing import (
     ScenarioResult,
     comparison_of,
     document,
+    only_in,
+    scenarios_to_compare,
 )
-from railsched.api.scenarios import read_scenario
 from railsched.cli import flags
 from railsched.cli.printing import print_json, print_paragraph, print_table
+from railsched.model.requests import RunName
 from railsched.model.rules import OPTIMAL, RULES
-from railsched.report.wording import count, figure
+from railsched.report.wording import count, figure, listed
 
 _TRAINS_NAMED, _CHANGES_NAMED = 5, 12
 
@@ -44,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Prints the variants side by side, and then how each scenario differs from the first."""
-    scenarios = [read_scenario(path) for path in arguments.scenarios]
+    scenarios = scenarios_to_compare(arguments.scenarios)
     comparison = comparison_of(scenarios, **flags.named(arguments, "rule", "phi", "time_limit", "workers", "cluster"))
     if arguments.json:
         print_json(document(comparison))
@@ -58,6 +61,8 @@ def run(arguments: Namespace) -> int:
 def _price_in_words(comparison: RuleComparison) -> str:
     (minutes, percent), search = comparison.price(comparison.own), comparison.search
     rule = "the φ rule, as set in the scenario,"
+    if minutes is None:
+        return f"{rule} {_refusals_in_words(comparison)}"
     costs = f"{rule} costs {figure(minutes)} weighted min{'' if percent is None else f' ({percent:,.0f}%)'} more than"
     if search.status == "optimal":
         return f"{costs} the optimum, which is proved." if minutes else f"{rule} gives the optimum, which is proved."
@@ -68,13 +73,20 @@ def _price_in_words(comparison: RuleComparison) -> str:
     )
 
 
+def _refusals_in_words(comparison: RuleComparison) -> str:
+    own, best = len(comparison.own.refused), len(comparison.best.refused)
+    other = "the optimum, which is proved," if comparison.search.status == "optimal" else "the best timetable found"
+    refuses = "as many, but of lower priority" if own == best else f"{best:,}" if best else "none"
+    return f"refuses {count(own, 'run')}, and {other} refuses {refuses}. That counts before any minutes."
+
+
 def _print_rules(name: str, comparison: RuleComparison) -> None:
     results, proved = comparison.results, comparison.search.status == "optimal"
     print_paragraph(f"{name}: {_price_in_words(comparison)}")
-    classes = [name for name, figures in comparison.own.figures.items() if name is not None and figures.trains]
+    classes = [name for name, own in comparison.own.figures.items() if name is not None and own.trains + own.refused]
 
-    def row(label: str, field: str, class_name: str | None) -> list[str]:
-        return [label, *(figure(getattr(result.figures[class_name], field)) for result in results)]
+    def row(label: str, field: str, class_name: str | None, decimals: int = 1) -> list[str]:
+        return [label, *(figure(getattr(result.figures[class_name], field), decimals) for result in results)]
 
     def prices(label: str, class_name: str | None) -> list[str]:
         return [label, *(figure(comparison.price(result, class_name)[0]) for result in results)]
@@ -86,6 +98,7 @@ def _print_rules(name: str, comparison: RuleComparison) -> None:
     print_table(
         ("min", *map(heading, results)),
         [
+            *(row(*count_row, 0) for count_row in _count_rows(comparison.counts, classes)),
             *(row(f"mean wait, {name}", "mean_wait_min", name) for name in classes),
             *(row(f"longest wait, {name}", "max_wait_min", name) for name in classes),
             row("total wait", "total_wait_min", None),
@@ -95,6 +108,33 @@ def _print_rules(name: str, comparison: RuleComparison) -> None:
             ["price, per cent", *(figure(comparison.price(result)[1], 0) for result in results)],
         ],
     )
+    if any(result.refused for result in results):
+        print()
+        print_paragraph(
+            "The minutes are those of the trains that run. A rule has a price only if it refuses as many runs of each "
+            f"priority as the column {heading(comparison.best)}."
+        )
+        alike: dict[tuple[RunName, ...], list[str]] = {}
+        for result in results:
+            alike.setdefault(result.refused, []).append(heading(result))
+        for refused, names in alike.items():
+            print_paragraph(f"Refused under {listed(names)}: {_runs(refused) or 'none'}.")
+
+
+def _count_rows(counts: Sequence[str], classes: Sequence[str | None]) -> list[tuple[str, str, str | None]]:
+    """The label, figure and class of each row that counts refusals or broken connections."""
+    rows = [(f"runs refused, {name}", "refused", name) for name in classes if "refused" in counts]
+    return rows + [("broken connections", "broken_connections", None)] * ("broken_connections" in counts)
+
+
+def _run(name: RunName) -> str:
+    train, run = name
+    return f"{train} (run {run})" if run > 1 else train
+
+
+def _runs(names: Sequence[RunName]) -> str:
+    more = [f"{len(names) - _CHANGES_NAMED:,} more"] * (len(names) > _CHANGES_NAMED)
+    return listed([*map(_run, names[:_CHANGES_NAMED]), *more])
 
 
 def _print_scenarios(comparison: ScenarioComparison) -> None:
@@ -116,11 +156,16 @@ def _print_scenarios(comparison: ScenarioComparison) -> None:
             *(cell for share in rest for cell in (f"{share}", _signed(share - base, 0))),
         ]
 
-    classes = [name for name in comparison.classes[:-1] if any(result.of_class(name).trains for result in results)]
+    classes = [
+        name
+        for name in comparison.classes[:-1]
+        if any(result.of_class(name).trains + result.of_class(name).refused for result in results)
+    ]
     print_table(
         (f"rule {comparison.rule}", first.name, *(cell for result in others for cell in (result.name, "change"))),
         [
             *(row(f"trains, {name}", "trains", name, 0) for name in classes),
+            *(row(*count_row, 0) for count_row in _count_rows(comparison.counts, classes)),
             *(row(f"mean wait, {name}, min", "mean_wait_min", name) for name in classes),
             row("longest wait, min", "max_wait_min", None),
             row("total wait, min", "total_wait_min", None),
@@ -147,11 +192,21 @@ def _print_differences(comparison: ScenarioComparison, result: ScenarioResult) -
         print(f"  and {count(len(result.changes) - _CHANGES_NAMED, 'more change')}")
     moves = f"moves from {first.bottleneck} to" if result.bottleneck != first.bottleneck else "is still"
     less = sum(change < 0 for _, change in changed)
-    largest = (
-        f"{train}{f' (run {run})' * (run > 1)} {change:+,.1f}" for (train, run), change in changed[:_TRAINS_NAMED]
-    )
+    largest = (f"{_run(name)} {change:+,.1f}" for name, change in changed[:_TRAINS_NAMED])
     waits = f"Of the trains in both, {less:,} wait less and {len(changed) - less:,} more."
     waits += f" Largest changes, min: {', '.join(largest)}."
+    bottleneck = f"The bottleneck {moves} {result.bottleneck}. " if first.bottleneck and result.bottleneck else ""
+    print_paragraph(f"{bottleneck}{waits if changed else 'No train in both has another wait.'}")
+    if set(result.refused) != set(first.refused):
+        _print_other_refusals(comparison, result)
+
+
+def _print_other_refusals(comparison: ScenarioComparison, result: ScenarioResult) -> None:
+    first = comparison.results[0]
+    for one, other in ((result, first), (first, result)):
+        if runs := only_in(one.refused, other.refused):
+            print_paragraph(f"Refused only in {one.name}: {_runs(runs)}.")
     print_paragraph(
-        f"The bottleneck {moves} {result.bottleneck}. {waits if changed else 'No train in both has another wait.'}"
+        "A refused run adds no minutes, so fewer minutes in the table need not be better. For the trains that run in "
+        f"both, the total wait changes by {_signed(comparison.change_in_both(result), 1)} min."
     )

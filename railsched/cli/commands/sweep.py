@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from railsched.api.scenarios import as_source
-from railsched.api.sweeping import DEFAULT_STEPS, Sweep, save_sweep, sweep_of
+from railsched.api.sweeping import DEFAULT_STEPS, Curves, Sweep, save_sweep, sweep_of
 from railsched.cli import flags
 from railsched.cli.printing import print_json, print_paragraph, print_table
 from railsched.report.wording import figure
@@ -57,21 +57,16 @@ def _print_sweep(sweep: Sweep) -> None:
         columns["simulated"] = sweep.simulated_means(max(sweep.simulated))
     if sweep.scheduled:
         columns["actual requests"] = sweep.scheduled
-    last = len(sweep.phis) - 1
-    shown = sorted({round(row * last / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS)})
-    cells = {
-        name: list(zip(*(_aligned([curves[name][step] for step in shown]) for curves in columns.values()), strict=True))
-        for name in sweep.predicted
-    }
-    print(f"Mean wait in minutes: {' / '.join(columns)}\n")
-    print_table(
-        ["phi", *sweep.predicted],
-        [
-            [f"{sweep.phis[step]:.3g}", *(" / ".join(cells[name][row]) for name in cells)]
-            for row, step in enumerate(shown)
-        ],
-    )
-    print()
+    if sweep.refused:
+        refusals = (
+            {"per cent of simulated requests": sweep.simulated_refusals(max(sweep.simulated))}
+            if sweep.simulated
+            else {}
+        )
+        _print_curves("Refused", sweep, refusals | {"number of actual requests": sweep.refused})
+    _print_curves("Mean wait in minutes", sweep, columns)
+    if sweep.refused:
+        print_paragraph("A refused run adds no minutes, so a mean can fall only because more runs are refused.")
     if sweep.varied:
         print_paragraph(f"Only the φ of {sweep.varied} varies.")
     for name in sweep.predicted:
@@ -81,6 +76,25 @@ def _print_sweep(sweep: Sweep) -> None:
         print_paragraph(sweep.caveat)
 
 
-def _aligned(minutes: list[float | None]) -> list[str]:
-    texts = [figure(value, 2) for value in minutes]
+def _print_curves(title: str, sweep: Sweep, columns: dict[str, Curves]) -> None:
+    """A row for each φ and a column for each class, in which the figures stand side by side."""
+    last = len(sweep.phis) - 1
+    shown = sorted({round(row * last / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS)})
+    cells = {
+        name: list(zip(*(_aligned([curves[name][step] for step in shown]) for curves in columns.values()), strict=True))
+        for name in sweep.predicted
+    }
+    print(f"{title}: {' / '.join(columns)}\n")
+    print_table(
+        ["phi", *sweep.predicted],
+        [
+            [f"{sweep.phis[step]:.3g}", *(" / ".join(cells[name][row]) for name in cells)]
+            for row, step in enumerate(shown)
+        ],
+    )
+    print()
+
+
+def _aligned(values: list[float | None]) -> list[str]:
+    texts = [figure(value, 0 if isinstance(value, int) else 2) for value in values]
     return [text.rjust(max(map(len, texts))) for text in texts]

@@ -48,12 +48,14 @@ def _print_tuning(tuning: Tuning) -> None:
     print_paragraph(_verdict(tuning))
     settings = [(name, setting, *map(_setting, values)) for name, setting, *values in tuning.setting_rows]
     waits = [(name, *map(_minutes, means)) for name, *means in tuning.wait_rows]
+    refusals = [(name, *(f"{share:.2%}" for share in shares)) for name, *shares in tuning.refusal_rows]
     targets = [
         (text, *(f"{value:.2%}" if what == "share" else _minutes(value) for value in values), "yes" if met else "no")
         for text, what, *values, met in tuning.target_rows
     ]
     for header, rows in (
         (("class", "setting", "before", "after"), settings),
+        (("runs refused", "before", "after"), refusals),
         (("mean wait, min", "before", "after"), waits),
         (("target", "before", "after", "met"), targets),
     ):
@@ -73,6 +75,8 @@ def _verdict(tuning: Tuning) -> str:
         change = f"The {name} goes from {before} to {after}."
     else:
         change = f"With the settings in use some waits are endless. With these the {name} is {after}."
+    if any(old or new for _, old, new in tuning.refusal_rows):
+        change += " That is of the trains that run: refusals are weighed first, and then the minutes."
     if tuning.saturated:
         opening = "The targets cannot be met. " if tuning.target_rows else ""
         names = ", ".join(tuning.saturated)
@@ -80,7 +84,8 @@ def _verdict(tuning: Tuning) -> str:
     if not tuning.met:
         missed = "; ".join(text for text, *_, met in tuning.target_rows if not met)
         doubt = " A narrow miss may be chance, which more trains would settle." if tuning.by == "simulation" else ""
-        return f"The targets cannot be met by any setting tried. The closest is shown, and misses: {missed}.{doubt}"
+        tried = "tried, without refusing more runs" if tuning.refusal_rows else "tried"
+        return f"The targets cannot be met by any setting {tried}. The closest is shown, and misses: {missed}.{doubt}"
     return f"Every target is met. {change}" if tuning.target_rows else change
 
 

@@ -5,15 +5,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
+from railsched.model.links import Link
+from railsched.model.requests import NO_WISHES, Pattern
 from railsched.model.scenario import Scenario
 
-_IN_SECONDS = ("margin", "headway", "stop_loss", "max_early")
+_IN_SECONDS = (
+    "margin",
+    "headway",
+    "stop_loss",
+    "max_early",
+    "crossing",
+    "min_dwell",
+    "max_wait",
+    "round",
+    "time",
+    "max_hold",
+)
 _NAMED = 6
 """A list names so many, and counts the rest."""
 
 
 def input_changes(before: Scenario, after: Scenario) -> Iterator[str]:
-    """A phrase for each point, section, class and closure that differs, and for each group of changed requests."""
+    """A phrase for each point, section, class, closure and link that differs, and each group of changed requests."""
     both = (before, after)
     yield from _row_changes("", *(scenario.network.points for scenario in both))
     names = {frozenset(s.ends): "–".join(s.ends) for scenario in both[::-1] for s in scenario.network.sections}
@@ -31,6 +44,9 @@ def input_changes(before: Scenario, after: Scenario) -> Iterator[str]:
     if retimed:
         yield f"running times changed: {_listed([f'{name} {one}–{other}' for name, one, other in sorted(retimed)])}"
     yield from _request_changes(before, after)
+    yield from _link_changes(before.links_in_force, after.links_in_force)
+    if kept := [run for run in {**before.kept, **after.kept} if before.kept.get(run) != after.kept.get(run)]:
+        yield f"kept paths changed: {_listed([after.label(*run) for run in kept])}"
 
 
 def _row_changes(noun: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
@@ -49,6 +65,8 @@ def _row_changes(noun: str, before: Mapping[str, Any], after: Mapping[str, Any])
 def _cell_change(field: str, old: Any, new: Any) -> str:
     if field == "is_halt":
         return "a halt, not a station" if new else "a station, not a halt"
+    if field == "rounding":
+        return _cell_change("round", *(None if seconds == 1 else seconds for seconds in (old, new)))
 
     def shown(value: Any) -> str:
         if isinstance(value, bool):
@@ -64,11 +82,56 @@ def _request_changes(before: Scenario, after: Scenario) -> Iterator[str]:
     old, new = ({(r.train, r.run): (r.pattern, s.clock.moment(r.start)) for r in s.requests} for s in (before, after))
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for train, (pattern, _) in {**old, **new}.items():
-        if old.get(train) != new.get(train):
-            verb = "added" if train not in old else "changed" if train in new else "removed"
+        if old.get(train) == new.get(train):
+            continue
+        in_both = train in old and train in new
+        for verb in _run_changes(old[train], new[train]) if in_both else ["added" if train in new else "removed"]:
             groups[pattern.class_name, verb].append((after if train in new else before).label(*train))
     for (class_name, verb), trains in groups.items():
         yield f"{len(trains):,} {class_name} {'train' if len(trains) == 1 else 'trains'} {verb}: {_listed(trains)}"
+
+
+def _run_changes(before: tuple[Pattern, object], after: tuple[Pattern, object]) -> Iterator[str]:
+    """Each is a request's pattern and its start. The words can follow '2 trains'."""
+    one, other = ((pattern._replace(wishes=NO_WISHES), start) for pattern, start in (before, after))
+    old, new = before[0].wishes, after[0].wishes
+    if one != other:
+        yield "changed"
+    elif old.min_dwells != new.min_dwells:  # Other times may bring others of these, through rounding.
+        yield "with another min_dwell_min"
+    if old.fixed != new.fixed:
+        yield "made fixed" if new.fixed else "no longer fixed"
+    if old.max_wait != new.max_wait:
+        yield f"with {_cell_change('max_wait', old.max_wait, new.max_wait)}"
+    if old.tracks != new.tracks:
+        yield (
+            "with other pinned tracks" if new.tracks and old.tracks else "pinned" if new.tracks else "no longer pinned"
+        )
+
+
+def _link_changes(before: Sequence[Link], after: Sequence[Link]) -> Iterator[str]:
+    """The links are gathered into the rows of links.csv again."""
+    old, new = _by_row(before), _by_row(after)
+    for name in {**old, **new}:
+        if name not in old or name not in new:
+            yield f"{name}: {'added' if name in new else 'removed'}"
+            continue
+        both = old[name], new[name]
+        values: dict[str, list[int | None]] = {
+            "time": [max(link.time for link in links) for links in both],
+            "max_hold": [links[0].max_hold for links in both],
+        }
+        changed = [_cell_change(field, one, other) for field, (one, other) in values.items() if one != other]
+        pairs, new_pairs = ({(link.run, link.next_run) for link in links} for links in both)
+        if changed := changed + ["other runs are linked"] * (pairs != new_pairs):
+            yield f"{name}: {', '.join(changed)}"
+
+
+def _by_row(links: Sequence[Link]) -> dict[str, list[Link]]:
+    rows: dict[str, list[Link]] = defaultdict(list)
+    for link in links:
+        rows[f"{link.kind} of {link.run[0]} to {link.next_run[0]} at {link.station}"].append(link)
+    return dict(rows)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -1,8 +1,11 @@
 """A comparison as the plain values that JSON and DataFrames are made from."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from railsched.model.requests import RunName
+from railsched.studies.comparison.figures import COUNTS, WaitFigures, only_in
 from railsched.studies.comparison.rules import RuleComparison, RuleResult
 from railsched.studies.comparison.scenarios import ScenarioComparison, ScenarioResult
 
@@ -35,18 +38,22 @@ def rows(compared: dict[str, Any]) -> list[dict[str, Any]]:
 def _rule(comparison: RuleComparison, result: RuleResult) -> dict[str, Any]:
     def figures(name: str | None) -> dict[str, Any]:
         minutes, percent = comparison.price(result, name)
-        return asdict(result.figures[name]) | {"price_min": minutes, "price_percent": percent}
+        return _shown(result.figures[name], comparison.counts) | {"price_min": minutes, "price_percent": percent}
 
     classes = [{"class": name, **figures(name)} for name in result.figures if name is not None]
-    return {"variant": result.name, "rule": result.rule, "phi": result.phi, **figures(None), "classes": classes}
+    record = {"variant": result.name, "rule": result.rule, "phi": result.phi, **figures(None), "classes": classes}
+    if "refused" in comparison.counts:
+        record |= _refusals(result.refused, comparison.best.refused, "optimum")
+    return record
 
 
 def _scenario(comparison: ScenarioComparison, result: ScenarioResult) -> dict[str, Any]:
     def figures(name: str | None) -> dict[str, Any]:
         changes = {f"{key.removesuffix('_min')}_change_min": comparison.change(result, name, key) for key in _CHANGING}
-        return asdict(result.of_class(name)) | changes
+        counts = {f"{key}_change": comparison.change(result, name, key) for key in comparison.counts}
+        return _shown(result.of_class(name), comparison.counts) | changes | counts
 
-    return {
+    record = {
         "variant": result.name,
         **figures(None),
         "peak_occupancy": result.peak_occupancy,
@@ -59,3 +66,17 @@ def _scenario(comparison: ScenarioComparison, result: ScenarioResult) -> dict[st
             for (train, run), change in comparison.changed_trains(result)
         ],
     }
+    if "refused" in comparison.counts:
+        record["wait_change_in_both_min"] = comparison.change_in_both(result)
+        record |= _refusals(result.refused, comparison.results[0].refused, "first")
+    return record
+
+
+def _shown(figures: WaitFigures, counts: Sequence[str]) -> dict[str, Any]:
+    return {key: value for key, value in asdict(figures).items() if key in counts or key not in COUNTS}
+
+
+def _refusals(own: Sequence[RunName], others: Sequence[RunName], other: str) -> dict[str, Any]:
+    lists = {"refused_runs": own, "refused_only_here": only_in(own, others)}
+    lists[f"refused_only_in_{other}"] = only_in(others, own)
+    return {key: [{"train": train, "run": run} for train, run in runs] for key, runs in lists.items()}

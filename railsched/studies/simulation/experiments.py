@@ -7,18 +7,30 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from railsched.model.questions import Questions
-from railsched.model.rules import Demand, traffic_rule_named
 from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic
 from railsched.queueing import ClassPrediction, predict_traffic
+from railsched.queueing.gamma import Floats
 from railsched.queueing.line import period_min
 from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import Executor
 from railsched.studies.inputs import note_if_phi_is_unused, under_rule, whole_number
+from railsched.studies.planned_waits import planned_waits
+from railsched.studies.simulation.methods import on_drawing, on_shifting
 from railsched.studies.simulation.plan import RunPlan, carry_out, steady_plan
-from railsched.studies.simulation.result import MEAN, REFUSED, UNSHIFTED, SimulatedClass, Simulation, columns_of
-from railsched.studies.simulation.runs import ShiftedRuns, generator, random_runs
+from railsched.studies.simulation.result import (
+    MEAN,
+    REFUSED,
+    UNSHIFTED,
+    UNSHIFTED_REFUSED,
+    SimulatedClass,
+    Simulation,
+    columns_of,
+)
+from railsched.studies.simulation.runs import ShiftedRuns, random_runs
 from railsched.studies.simulation.tally import GROUPS, ClassSample, Estimate, WaitTally
 from railsched.studies.simulation.warm_up import find_warm_up
 
@@ -132,21 +144,28 @@ def _simulate_shifts(
         raise InputError(Diagnostic("shift", f"{shift_min:g} is not from 0 to a year", "Give minutes, such as 5."))
     requests = len(source.requests)
     runs = math.ceil(trains / requests) if trains else max(GROUPS, min(_SHIFTED_RUNS, _LINE_TRAINS // requests))
-    plan = RunPlan(ShiftedRuns(source, rule, shift_min), runs * requests, runs, 0, tuple(questions.over_min), seed)
+    shifted, unshifted = ShiftedRuns(source, rule, shift_min), planned_waits(source, rule)
+    plan = RunPlan(shifted, runs * requests, runs, 0, tuple(questions.over_min), seed)
     (groups,) = carry_out([plan], pool)
     method = (
         f"The requests were scheduled {runs:,} times by the rule {rule}, each moved at random by up to {shift_min:g} "
         "min either way. Waits count from the moved times. Closures stay where they are."
     )
-    simulation = _read(plan, groups, {}, questions, rule, method)
-    kinds, waits, _ = ShiftedRuns(source, rule, 0).run(requests, generator(seed))
+    simulation = _read(plan, groups, {}, questions, rule, " ".join([method, *on_shifting(source, shifted.reach)]))
+    kinds = source.class_numbers()
     classes = tuple(
-        replace(kind, figures={**kind.figures, UNSHIFTED.key: Estimate(float(waits[kinds == index].mean()))})
-        if kind.trains
-        else kind
+        replace(kind, figures={**kind.figures, **_as_requested(unshifted[kinds == index])})
         for index, kind in enumerate(simulation.classes)
     )
-    return replace(simulation, classes=classes, figures=[UNSHIFTED, *simulation.figures])
+    figures = [UNSHIFTED, *simulation.figures, *[UNSHIFTED_REFUSED] * shifted.refuses]
+    return replace(simulation, classes=classes, figures=figures)
+
+
+def _as_requested(waits: Floats) -> dict[str, Estimate]:
+    """One class's figures when no request is moved."""
+    refused = np.isnan(waits)
+    figures = {UNSHIFTED_REFUSED.key: Estimate(float(refused.mean()))} if len(waits) else {}
+    return figures if refused.all() else figures | {UNSHIFTED.key: Estimate(float(waits[~refused].mean()))}
 
 
 def _read(
@@ -159,14 +178,16 @@ def _read(
 ) -> Simulation:
     names, times = plan.source.names, plan.source.times
     wanted = [figure for time in times for figure in columns_of(time, questions)]
-    if traffic_rule_named(rule).demand is Demand.REFUSABLE_TRAINS:
+    if plan.source.refuses:
         wanted.append(REFUSED)
     classes = []
     for index, name in enumerate(names):
         samples = {time: ClassSample(groups, place * len(names) + index) for place, time in enumerate(times)}
         trains, figures = samples["wait"].trains, {}
         moments, saturated, reason = missing.get(name, _Missing(_BOTH_MOMENTS, False, None))
-        if moments is not None and not trains:
+        if moments is not None and not trains and samples["wait"].refused:
+            reason, figures = "all of its requests were refused", {REFUSED.key: samples["wait"].share_refused()}
+        elif moments is not None and not trains:
             reason = "none of its trains was simulated" if name in plan.source.requested else "it has no trains"
         elif moments is not None:
             # A sample has a mean and a spread even where the long run has none. An interval needs the spread.
@@ -188,6 +209,7 @@ def _steady_method(source: Scenario | Traffic, plan: RunPlan) -> str:
         method += f" They copy the scenario's requests at their average rate over {hours:,.1f} hours, with no peaks."
         if source.closures:
             method += " Closures are left out, since they belong to set times; a shift of the requests keeps them."
+        method = " ".join([method, *on_drawing(source)])
     return method
 
 

@@ -26,8 +26,10 @@ class ResultColumn(NamedTuple):
 
 UNSHIFTED = ResultColumn("unshifted_mean_wait_min", "unshifted mean")
 """In a simulation of shifted requests: the mean wait of the requests as they are."""
+UNSHIFTED_REFUSED = ResultColumn("p_refused_unshifted", "unshifted")
+"""Likewise, the share of them that are refused."""
 REFUSED = ResultColumn("p_refused", "refused", read=ClassSample.share_refused)
-"""Under a discipline that refuses requests: their share."""
+"""Under a discipline or tolerances that refuse requests: their share."""
 
 
 def columns_of(time: str, questions: Questions) -> list[ResultColumn]:
@@ -87,7 +89,7 @@ class Simulation:
             row: dict[str, object] = {"class": kind.name} | {key: value for key, (value, _, _) in found.items()}
             row |= {"saturated": kind.saturated, "reason": kind.reason, "trains": kind.trains}
             for key, (_, low, high) in found.items():
-                if key != UNSHIFTED.key:
+                if key not in (UNSHIFTED.key, UNSHIFTED_REFUSED.key):
                     row |= {f"{key}_low": low, f"{key}_high": high}
             rows.append(row)
         return rows

@@ -7,16 +7,19 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from railsched.model.constraint_kinds import can_refuse
 from railsched.model.movements import Integers
 from railsched.model.passages import passages
 from railsched.model.rules import Demand, Discipline, Interruption
 from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic
 from railsched.queueing.gamma import Floats
-from railsched.queueing.line import period_min
 from railsched.scheduling.one_section import section_waits
 from railsched.scheduling.trial import trial
+from railsched.studies.planned_waits import needs_planning, planned_waits
+from railsched.studies.simulation.copies import Copies, RandomCopies, scenario_of
 from railsched.studies.simulation.disciplines import run_in_full
+from railsched.studies.simulation.groups import Groups, groups_to_shift
 
 PILOT, COUNTED, TUNING = range(3)
 """Purposes of random numbers."""
@@ -50,6 +53,8 @@ class Runs(Protocol):
     """Roughly, in trains on a lone block section."""
     trains_under_way: int
     """How many are requested while the slowest makes its journey."""
+    refuses: bool
+    """Whether a request can be refused."""
 
     def run(self, trains: int, rng: np.random.Generator) -> SimulatedTrains:
         """From an empty start."""
@@ -64,6 +69,7 @@ class SectionRuns:
         self._traffic = traffic
         self.names = tuple(row.name for row in traffic.rows)
         self.requested = frozenset(row.name for row in traffic.rows if row.trains_per_hour > 0)
+        self.refuses = traffic.record.demand is Demand.REFUSABLE_TRAINS
         if traffic.record.demand is Demand.JOBS:
             self.times: tuple[str, ...] = ("wait", "total")
         else:
@@ -99,31 +105,34 @@ class SectionRuns:
 class _ScenarioRuns:
     times: tuple[str, ...] = ("wait",)
 
-    def __init__(self, scenario: Scenario, rule: str) -> None:
-        self._scenario = scenario
-        self._rule = rule
+    def __init__(self, scenario: Scenario, rule: str, groups: Groups) -> None:
+        self._scenario, self._rule, self._groups = scenario, rule, groups
         self.names = tuple(scenario.classes)
         self._kinds = scenario.class_numbers()
         self.requested = frozenset(self.names[kind] for kind in np.unique(self._kinds))
         self.work_per_train = _work_per_train(scenario)
+        self.refuses = can_refuse(scenario)
+        self._needs_planning = needs_planning(scenario)
 
-    def _schedule(self, copies: Integers, departures: Integers) -> SimulatedTrains:
-        return SimulatedTrains(self._kinds[copies], trial(self._scenario, self._rule, copies, departures) / 60)
+    def _schedule(self, copies: Copies) -> SimulatedTrains:
+        if self._needs_planning:
+            waits = planned_waits(scenario_of(self._scenario, self._groups.links, copies), self._rule)
+        else:
+            waits = trial(self._scenario, self._rule, copies.original, copies.departure) / 60
+        return SimulatedTrains(self._kinds[copies.original], waits)
 
 
 class LineRuns(_ScenarioRuns):
     """Copies of the scenario's requests at random times, at their average rate. Closures are left out."""
 
     def __init__(self, scenario: Scenario, rule: str) -> None:
-        super().__init__(replace(scenario, closures=()) if scenario.closures else scenario, rule)
-        self._seconds_apart = 60 * period_min(scenario) / len(scenario.requests)
-        journey = max(request.pattern.arrivals[-1] for request in scenario.requests)
-        self.trains_under_way = max(1, math.ceil(journey / self._seconds_apart))
+        self._copies = RandomCopies(replace(scenario, closures=()) if scenario.closures else scenario)
+        super().__init__(self._copies.scenario, rule, self._copies.groups)
+        self.trains_under_way = self._copies.trains_under_way
 
     def run(self, trains: int, rng: np.random.Generator) -> SimulatedTrains:
-        """Each train is a copy of one request, picked at random."""
-        departures = rng.exponential(self._seconds_apart, trains).cumsum().astype(np.int64)
-        return self._schedule(rng.integers(len(self._kinds), size=trains), departures)
+        """Each train is a copy of one request."""
+        return self._schedule(self._copies.draw(trains, rng))
 
 
 class ShiftedRuns(_ScenarioRuns):
@@ -132,13 +141,15 @@ class ShiftedRuns(_ScenarioRuns):
     trains_under_way = 0
 
     def __init__(self, scenario: Scenario, rule: str, shift_min: float) -> None:
-        super().__init__(scenario, rule)
-        self._reach = round(60 * shift_min)
+        super().__init__(scenario, rule, groups_to_shift(scenario))
+        self.reach = round(60 * shift_min)
 
     def run(self, trains: int, rng: np.random.Generator) -> SimulatedTrains:
         """`trains` must be the number of requests."""
-        moves = rng.integers(-self._reach, self._reach + 1, trains)
-        return self._schedule(np.arange(trains), self._scenario.patterns.start + moves)
+        of_run, stays, step, _ = self._groups
+        steps = self.reach // step * ~stays
+        moves = (rng.integers(-steps, steps + 1) * step)[of_run]
+        return self._schedule(Copies(np.arange(trains), self._scenario.patterns.start + moves, np.zeros(trains, int)))
 
 
 def random_runs(source: Scenario | Traffic, rule: str) -> Runs:

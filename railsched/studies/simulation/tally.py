@@ -92,7 +92,7 @@ class ClassSample:
         self._sums = np.array([group.sums[kind] for group in groups])
         self._bins = [group.bins[kind] for group in groups]
         self._trains = self._sums[:, _TRAINS]
-        self.trains = int(self._trains.sum())
+        self.trains, self.refused = int(self._trains.sum()), int(self._sums[:, _REFUSED].sum())
 
     def mean(self) -> Estimate:
         """In minutes, over the trains that were not refused."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from railsched.formats.diagnostics import did_you_mean
+from railsched.model.constraint_kinds import can_refuse
 from railsched.model.questions import Questions
 from railsched.model.rules import PHI_RULE
 from railsched.model.scenario import Scenario
@@ -15,10 +16,12 @@ from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import Executor
 from railsched.studies.inputs import classes_of, whole_number, with_classes
 from railsched.studies.simulation.experiments import Experiment, default_trains, simulate_all
-from railsched.studies.simulation.result import MEAN, Simulation
-from railsched.studies.sweep.curves import Curves, curves, predicted_means, scheduled_means
+from railsched.studies.simulation.methods import on_drawing
+from railsched.studies.simulation.result import MEAN, REFUSED, Simulation
+from railsched.studies.sweep.curves import Curves, ScheduledMeans, curves, predicted_means, scheduled_means
 
 _MOST_STEPS = 1001
+_SIMULATED_REFUSALS = ("simulated_p_refused", "simulated_p_refused_low", "simulated_p_refused_high")
 _SHORTER_THAN_SIMULATE = 10
 """A sweep makes many simulations, so unless the user says, each is this many times shorter than a single one."""
 
@@ -34,6 +37,8 @@ class Sweep:
     predicted: Curves
     scheduled: Curves
     """For a scenario: on its actual requests."""
+    refused: Curves
+    """How many of those are refused. Empty unless the scenario has tolerances."""
     simulated: dict[int, tuple[Simulation, ...]]
     """By number of trains: a simulation for each φ."""
     blocking_min: dict[str, float]
@@ -43,10 +48,15 @@ class Sweep:
     caveat: str
     """What a reader should know of the method."""
 
-    def simulated_means(self, trains: int) -> Curves:
-        """The means from the simulations of this length, without their intervals."""
-        points = [{kind.name: kind.figures.get(MEAN) for kind in point.classes} for point in self.simulated[trains]]
+    def simulated_means(self, trains: int, key: str = MEAN) -> Curves:
+        """The means, or another figure, from the simulations of this length, without their intervals."""
+        points = [{kind.name: kind.figures.get(key) for kind in point.classes} for point in self.simulated[trains]]
         return curves([{name: mean and mean.value for name, mean in point.items()} for point in points])
+
+    def simulated_refusals(self, trains: int) -> Curves:
+        """Likewise the per cent of requests that are refused."""
+        shares = self.simulated_means(trains, REFUSED.key)
+        return {name: tuple(share and 100 * share for share in shares[name]) for name in self.predicted}
 
     def records(self) -> list[dict[str, object]]:
         """A row for each length of simulation, φ and class."""
@@ -62,7 +72,12 @@ class Sweep:
                         row["scheduled_mean_wait_min"] = self.scheduled[name][step]
                     row |= {"simulated_trains": trains, "simulated_mean_wait_min": mean}
                     row |= {"simulated_mean_wait_min_low": low, "simulated_mean_wait_min_high": high}
-                    rows.append(row | {"reason": self.reasons[step].get(name) or (kind.reason if kind else None)})
+                    row["reason"] = self.reasons[step].get(name) or (kind.reason if kind else None)
+                    if self.refused:
+                        share = (kind.figures.get(REFUSED.key) if kind else None) or (None, None, None)
+                        row["scheduled_refused"] = self.refused[name][step]
+                        row |= dict(zip(_SIMULATED_REFUSALS, share, strict=True))
+                    rows.append(row)
         return rows
 
 
@@ -86,6 +101,8 @@ def sweep(
     )
     lengths = [length for length in dict.fromkeys(lengths) if length]
     _require_phi_matters(source, varied)
+    source = source.whole if isinstance(source, Scenario) else source
+    refuses = isinstance(source, Scenario) and can_refuse(source)
     phis = tuple(step / (steps - 1) for step in range(steps))
     variants = [_with_phi(source, varied, phi) for phi in phis]
     rule = source.rule if isinstance(source, Traffic) else PHI_RULE
@@ -102,36 +119,40 @@ def sweep(
         varied=varied,
         phis=phis,
         predicted=curves([point.predicted for point in points]),
-        scheduled=curves([point.scheduled for point in points]),
+        scheduled=curves([point.scheduled.minutes for point in points]),
+        refused=curves([point.scheduled.refused for point in points]) if refuses else {},
         simulated={length: tuple(simulations[n * steps : (n + 1) * steps]) for n, length in enumerate(lengths)},
         blocking_min={} if isinstance(source, Scenario) else {c.name: c.blocking.mean for c in source.classes},
         reasons=tuple(point.reasons for point in points),
-        caveat=_line_caveat(source) if isinstance(source, Scenario) else "",
+        caveat=_line_caveat(source, bool(lengths)) if isinstance(source, Scenario) else "",
     )
 
 
-def _line_caveat(scenario: Scenario) -> str:
+def _line_caveat(scenario: Scenario, is_simulated: bool) -> str:
     doubts = "; ".join(mean_waits(scenario).doubts)
-    return (
+    caveat = (
         "Theory and simulation are for requests that come at random at the scenario's average rate, with no closures. "
         "The theory is a model of the line" + (f", and outside its range here: {doubts}." if doubts else ".")
     )
+    drawing = on_drawing(scenario) if is_simulated else []
+    return f"{caveat} In the simulation: {' '.join(drawing)}" if drawing else caveat
 
 
 class _MeansAtPhi(NamedTuple):
     predicted: dict[str, float | None]
-    scheduled: dict[str, float | None]
+    scheduled: ScheduledMeans
     reasons: dict[str, str | None]
 
 
 def _without_chance(source: Scenario | Traffic) -> _MeansAtPhi:
     if isinstance(source, Scenario):
-        means = predicted_means(source)
-        why = "saturated, by the model of the line"
-        return _MeansAtPhi(means, scheduled_means(source), {name: why for name in means if means[name] is None})
+        means, scheduled = predicted_means(source), scheduled_means(source)
+        whys = {name: "every actual request is refused" for name in means if scheduled.minutes[name] is None}
+        whys |= {name: "saturated, by the model of the line" for name in means if means[name] is None}
+        return _MeansAtPhi(means, scheduled, {**whys})
     classes = predict_traffic(source, quick=True).classes
     reasons = {kind.name: kind.reason for kind in classes if kind.mean_wait_min is None}
-    return _MeansAtPhi({kind.name: kind.mean_wait_min for kind in classes}, {}, reasons)
+    return _MeansAtPhi({kind.name: kind.mean_wait_min for kind in classes}, ScheduledMeans({}, {}), reasons)
 
 
 def _with_phi(source: Scenario | Traffic, varied: str | None, phi: float) -> Scenario | Traffic:

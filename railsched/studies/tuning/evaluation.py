@@ -15,9 +15,10 @@ from railsched.queueing.gamma import Floats
 from railsched.queueing.line import mean_waits
 from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import Executor
+from railsched.studies.planned_waits import planned_waits
 from railsched.studies.simulation.experiments import Experiment, simulate_all
-from railsched.studies.simulation.result import MEAN
-from railsched.studies.simulation.runs import TUNING, ShiftedRuns, generator, random_runs
+from railsched.studies.simulation.result import MEAN, REFUSED
+from railsched.studies.simulation.runs import TUNING, generator, random_runs
 from railsched.studies.simulation.tally import ROUNDING_MIN
 from railsched.studies.tuning.search import Cost
 from railsched.studies.tuning.targets import Target
@@ -30,28 +31,33 @@ class Evaluation(NamedTuple):
     """The waits under one set of settings."""
 
     means: Mapping[str, float]
-    """By class with trains: minutes, infinite if it is saturated."""
+    """By class with trains that run: minutes, infinite if it is saturated."""
     figures: tuple[float, ...]
-    """For each target: the share of trains within its minutes, or the mean."""
+    """For each target: the share of trains within its minutes, or the mean. A refused run is not within them."""
+    refused: Mapping[str, float] = {}
+    """By class: the share of its requests. Empty where none is refused."""
 
-    def cost(self, weights: Mapping[str, float], targets: Sequence[Target]) -> Cost:
-        """First no class may be saturated, then the targets must be met, and then the weighted mean counts.
+    def cost(self, weights: Mapping[str, float], targets: Sequence[Target], refusals: Cost, allowed: float) -> Cost:
+        """First no class may be saturated, and then the targets must be met without more than the `allowed` refusals.
 
-        The first two parts start from 1, since the search goes by relative changes.
+        Next come the `refusals`, as `refusal_rank` gives them, and last the weighted mean. The parts that must come to
+        nothing start from 1, since the search goes by relative changes.
         """
         finite = {name: mean for name, mean in self.means.items() if math.isfinite(mean)}
         shortfall = sum(target.shortfall(figure) for target, figure in zip(targets, self.figures, strict=True))
-        return 1 + len(self.means) - len(finite), 1 + shortfall, weighted_mean(finite, weights)
+        demands = 1 + len(self.means) - len(finite), 1 + max(0, refusals[0] - allowed), 1 + shortfall
+        return *demands, *refusals, self._replace(means=finite).weighted_mean(weights)
+
+    def weighted_mean(self, weights: Mapping[str, float]) -> float:
+        """Over the trains that run. `weights` are each class's weight times its share of the requests."""
+        running = {name: weight * (1 - self.refused.get(name, 0)) for name, weight in weights.items()}
+        total = sum(running[name] * mean for name, mean in self.means.items() if running[name])
+        return total / sum(running.values()) if total else 0.0
 
 
 def all_is_met(cost: Cost) -> bool:
-    """Whether, at this `Evaluation.cost`, no class is saturated and no target is missed."""
-    return cost[:2] == (1, 1)
-
-
-def weighted_mean(means: Mapping[str, float], weights: Mapping[str, float]) -> float:
-    """`weights` are each class's weight times its share of the trains."""
-    return sum(weights[name] * mean for name, mean in means.items() if weights[name]) / sum(weights.values())
+    """Whether, at this `Evaluation.cost`, no class is saturated and no target is missed or met by refusals."""
+    return cost[:3] == (1, 1, 1)
 
 
 def by_theory(source: Scenario | Traffic, targets: Sequence[Target]) -> Evaluation | None:
@@ -82,9 +88,7 @@ def by_theory(source: Scenario | Traffic, targets: Sequence[Target]) -> Evaluati
 
 def on_requests(scenario: Scenario, rule: str, targets: Sequence[Target]) -> Evaluation:
     """By scheduling the scenario's own requests once."""
-    runs = ShiftedRuns(scenario, rule, 0)
-    kinds, waits, _ = runs.run(len(scenario.requests), generator(0))
-    return _of_trains(runs.names, kinds, waits, targets, margin=0)
+    return _of_trains(tuple(scenario.classes), scenario.class_numbers(), planned_waits(scenario, rule), targets, 0)
 
 
 def on_a_sample(
@@ -107,12 +111,13 @@ def by_simulation(experiments: Sequence[Experiment], targets: Sequence[Target], 
         means = {
             c.name: c.figures[MEAN].value if MEAN in c.figures else math.inf for c in simulation.classes if c.trains
         }
+        refused = {name: own[REFUSED.key].value for name, own in classes.items() if REFUSED.key in own}
         figures = []
         for target in targets:
             over = classes[target.name].get(over_key(target.minutes))
-            within = 0.0 if over is None else 1 - over.value
+            within = 0.0 if over is None else (1 - over.value) * (1 - refused.get(target.name, 0))
             figures.append(means.get(target.name, math.inf) if target.share is None else within)
-        evaluations.append(Evaluation(means, tuple(figures)))
+        evaluations.append(Evaluation(means, tuple(figures), refused))
     return evaluations
 
 
@@ -120,7 +125,11 @@ def _of_trains(
     names: Sequence[str], kinds: Integers, waits: Floats, targets: Sequence[Target], margin: float
 ) -> Evaluation:
     """`margin` is in standard errors, which come from the means of batches."""
-    trains, totals = np.bincount(kinds), np.bincount(kinds, waits)
+    runs = ~np.isnan(waits)
+    requests, trains = np.bincount(kinds), np.bincount(kinds, runs)
+    totals = np.bincount(kinds, np.where(runs, waits, 0))
+    refusing = np.flatnonzero(requests - trains).tolist()
+    refused = {names[kind]: float(1 - trains[kind] / requests[kind]) for kind in refusing}
     means = {names[kind]: float(totals[kind] / trains[kind]) for kind in np.flatnonzero(trains).tolist()}
     figures = []
     for target in targets:
@@ -128,10 +137,18 @@ def _of_trains(
         if len(own) < (_BATCHES if margin else 1):
             cure = "Simulate more trains."
             raise InputError(Diagnostic("trains", f"too few of them are of the class {target.name}", cure))
-        values = own if target.share is None else own > target.minutes + ROUNDING_MIN
-        figure = float(values.mean())
-        if margin:
-            batches = [batch.mean() for batch in np.array_split(values, _BATCHES)]
-            figure += margin * float(np.std(batches, ddof=1)) / math.sqrt(_BATCHES)
-        figures.append(figure if target.share is None else 1 - figure)
-    return Evaluation(means, tuple(figures))
+        if target.share is None:
+            figures.append(_mean_with_margin(own[~np.isnan(own)], margin))
+        else:
+            figures.append(1 - _mean_with_margin(1.0 - (own <= target.minutes + ROUNDING_MIN), margin))
+    return Evaluation(means, tuple(figures), refused)
+
+
+def _mean_with_margin(values: Floats, margin: float) -> float:
+    """Infinite where so many runs were refused that too few are left to tell."""
+    if len(values) < (_BATCHES if margin else 1):
+        return math.inf
+    if not margin:
+        return float(values.mean())
+    batches = [batch.mean() for batch in np.array_split(values, _BATCHES)]
+    return float(values.mean()) + margin * float(np.std(batches, ddof=1)) / math.sqrt(_BATCHES)

@@ -24,6 +24,7 @@ WAYS = ("theory", "simulation", "requests")
 
 _SETTINGS = ("class", "setting", "before", "after")
 _WAITS = ("class", "mean_wait_before_min", "mean_wait_after_min")
+_REFUSALS = ("p_refused_before", "p_refused_after")
 _TARGETS = ("target", "unit", "before", "after", "met")
 
 
@@ -44,6 +45,8 @@ class Tuning:
     wait_rows: Rows
     target_rows: Rows = ()
     method: str = ""
+    refusal_rows: Rows = ()
+    """With tolerances, for each of `wait_rows`: the class, and the share of it that is refused before and after."""
 
     def __repr__(self) -> str:
         return f"<Tuning of {self.tuned.name!r}: {self.objective} from {self.before:.4g} to {self.after:.4g}>"
@@ -66,7 +69,13 @@ class Tuning:
     @property
     def waits(self) -> pd.DataFrame:
         """A row per class."""
-        return new_frame(self.wait_rows, _WAITS)
+        return new_frame(*self._class_table())
+
+    def _class_table(self) -> tuple[Rows, Sequence[str]]:
+        if not self.refusal_rows:
+            return self.wait_rows, _WAITS
+        pairs = zip(self.wait_rows, self.refusal_rows, strict=True)
+        return [(*waits, *refusals[1:]) for waits, refusals in pairs], (*_WAITS, *_REFUSALS)
 
     @property
     def targets(self) -> pd.DataFrame:
@@ -85,7 +94,7 @@ class Tuning:
             "before": _finite(self.before),
             "after": _finite(self.after),
             "settings": records(self.setting_rows, _SETTINGS),
-            "classes": records(self.wait_rows, _WAITS),
+            "classes": records(*self._class_table()),
             "targets": records(self.target_rows, _TARGETS),
             "rule": self.rule,
             "by": self.by,

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
+from railsched.model.constraint_kinds import can_refuse
 from railsched.model.rules import Demand, rule_named
 from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic
@@ -14,7 +15,9 @@ from railsched.queueing.line import mean_waits
 from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import Executor
 from railsched.studies.inputs import classes_of, under_rule, whole_number, with_classes
+from railsched.studies.planned_waits import refusal_rank
 from railsched.studies.simulation.experiments import Experiment
+from railsched.studies.simulation.methods import on_drawing
 from railsched.studies.simulation.runs import random_runs
 from railsched.studies.tuning.classes import Classes, ClassSpace, class_space, without_idle_pairs
 from railsched.studies.tuning.designs import tune_refusal, tune_tasks
@@ -25,7 +28,6 @@ from railsched.studies.tuning.evaluation import (
     by_theory,
     on_a_sample,
     on_requests,
-    weighted_mean,
 )
 from railsched.studies.tuning.result import WAYS, WEIGHTED_MEAN, Tuning
 from railsched.studies.tuning.search import Cost, is_better, search
@@ -38,8 +40,10 @@ _SECTION_TRAINS, _LINE_TRAINS = 100_000, 10_000
 """The sample on which each set of settings is judged, unless the user says."""
 _FEWEST_TRAINS = 100
 _CHECKED_ON_TIMES_AS_MANY = 10
-_UNKNOWN_COST = (math.inf, math.inf, math.inf)
-"""For settings that the theory cannot judge: worse than any `Evaluation.cost`."""
+_UNKNOWN_COST = (math.inf,) * 5
+"""For settings that the theory cannot judge: worse than any `Evaluation.cost` of a source without tolerances."""
+_DECIMALS = 9
+"""So that a whole number of runs, worked out from a share, is whole."""
 _MARGINS = (2, 4, 8)
 """The standard errors by which a target must be passed on a sample."""
 _CHANCE_GAIN = 0.01
@@ -57,7 +61,11 @@ class _Judge:
     weights: Mapping[str, float]
     trains: int
     seed: int
+    requests: Mapping[str, int]
+    """How many each class has. Empty unless some can be refused."""
     margin: float = 0
+    allowed: float = math.inf
+    """How many may be refused for the sake of the targets: as many as under the settings in use."""
 
     def __call__(self, classes: Classes) -> Cost:
         evaluation = self.evaluate(classes)
@@ -75,7 +83,17 @@ class _Judge:
         return on_a_sample(source, self.rule, self.targets, self.trains, self.seed, self.margin)
 
     def cost(self, evaluation: Evaluation) -> Cost:
-        return evaluation.cost(self.weights, self.targets)
+        return evaluation.cost(self.weights, self.targets, self._refusals(evaluation), self.allowed)
+
+    def allowing(self, start: Evaluation | None) -> "_Judge":
+        return self if start is None else replace(self, allowed=self._refusals(start)[0])
+
+    def _refusals(self, evaluation: Evaluation) -> Cost:
+        """By the priorities in use, so that a new order cannot make a refusal look cheaper."""
+        refused = {
+            name: round(evaluation.refused.get(name, 0) * runs, _DECIMALS) for name, runs in self.requests.items()
+        }
+        return refusal_rank(classes_of(self.source), refused) if refused else (0,)
 
 
 def tune(
@@ -112,7 +130,7 @@ def tune(
     goals = read_targets(sentences, names)
     usual = _LINE_TRAINS if isinstance(source, Scenario) else _SECTION_TRAINS
     sample = usual if trains is None else whole_number("trains", trains, _FEWEST_TRAINS)
-    judge = _Judge(source, rule, by or "theory", goals, _weights(source), sample, seed)
+    judge = _Judge(source, rule, by or "theory", goals, _weights(source), sample, seed, _refusable(source))
     if judge.by == "theory" and (lack := _lack_of_theory(judge, space, strict=by is None)):
         if by is not None:
             raise InputError(Diagnostic("by", lack, "Tune by simulation."))
@@ -126,9 +144,11 @@ def tune(
     budget = max(_FEWEST_TRIED, min(_MOST_TRIED, _WORK // (1 + work)))
     for margin in _MARGINS:  # A choice that meets the targets only on its own sample is made again, with more to spare.
         judge = replace(judge, margin=margin)
+        judge = judge.allowing(judge.evaluate(space.start)) if judge.requests else judge
         found = search(space, judge, budget, seed, pool)
         chosen = _fewest_changes(space, judge, found.settings, found.cost)
         before, after = _evaluations(judge, [space.start, chosen], pool)
+        judge = judge.allowing(before)
         if not (goals and all_is_met(found.cost)) or all_is_met(judge.cost(after)):
             break
     *demands, mean = judge.cost(after)
@@ -140,8 +160,8 @@ def tune(
         by=judge.by,
         search=found.method,
         objective=WEIGHTED_MEAN,
-        before=weighted_mean(before.means, judge.weights),
-        after=weighted_mean(after.means, judge.weights),
+        before=before.weighted_mean(judge.weights),
+        after=after.weighted_mean(judge.weights),
         setting_rows=space.changes(chosen),
         wait_rows=[(name, before.means.get(name), after.means.get(name)) for name in names],
         target_rows=[
@@ -149,7 +169,15 @@ def tune(
             for goal, old, new in zip(goals, before.figures, after.figures, strict=True)
         ],
         method=f"{found.tried:,} settings were tried by {found.method}, {_basis(judge)}",
+        refusal_rows=[
+            (name, before.refused.get(name, 0.0), after.refused.get(name, 0.0)) for name in names if judge.requests
+        ],
     )
+
+
+def _refusable(source: Scenario | Traffic) -> Counter[str]:
+    requests = source.requests if isinstance(source, Scenario) and can_refuse(source) else ()
+    return Counter(request.class_name for request in requests)
 
 
 def _weights(source: Scenario | Traffic) -> dict[str, float]:
@@ -172,6 +200,8 @@ def _lack_of_theory(judge: _Judge, space: ClassSpace, strict: bool) -> str | Non
             return "the model of a line knows only the φ rule, with one φ for each class"
         if any(target.share is not None for target in judge.targets):
             return "the model of a line is for mean waits"
+        if judge.requests:
+            return "the model of a line refuses no runs"
         if strict and (doubts := mean_waits(source).doubts):
             return f"the line is outside its model's range ({'; '.join(doubts)})"
     # The settings in use may be a special case that has a formula.
@@ -204,10 +234,11 @@ def _basis(judge: _Judge) -> str:
     if judge.by == "requests":
         return "on the actual requests. The choice fits these, and need not suit others."
     if judge.by == "simulation":
-        return (
+        basis = (
             f"each on the same {judge.trains:,} random (Poisson) requests. The figures shown are from "
             f"{_CHECKED_ON_TIMES_AS_MANY * judge.trains:,} others."
         )
+        return " ".join([basis, *(on_drawing(judge.source) if isinstance(judge.source, Scenario) else ())])
     if isinstance(judge.source, Traffic):
         return "on the formulas for random (Poisson) requests."
     doubts = "; ".join(mean_waits(judge.source).doubts)
