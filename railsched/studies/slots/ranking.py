@@ -69,7 +69,9 @@ def _unbeaten(causes: Causes, way: FreeWay, wanted: SlotRequest, full_speed: boo
     A path that never waits stands for all those that it gives when it is moved later.
     """
     earliest, held = wanted.request.departures[0], None
-    while chain := first_arrival(way, earliest, wanted.latest, wanted.arrive_by, full_speed=full_speed):
+    while chain := first_arrival(
+        way, earliest, wanted.latest, wanted.arrive_by, full_speed=full_speed, moves_request=True
+    ):
         slot = timed_slot(causes, way, chain, wanted.arrive_by)
         if held and held.arrival < slot.arrival:
             yield held

@@ -15,7 +15,7 @@ from railsched.formats.scenario.times import Calendar
 from railsched.model.clock import DAY
 from railsched.model.requests import Pattern, Request
 from railsched.model.scenario import Scenario
-from railsched.studies.slots.gaps import NEVER
+from railsched.studies.slots.ties import NEVER
 
 _DESCRIBING = ("class", "via", "stops", "dwell_min", "run_min")
 
