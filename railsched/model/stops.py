@@ -36,6 +36,23 @@ def has_rigid_stops(kind: TrainClass, pattern: Pattern) -> bool:
     return kind.min_dwell is None and kind.rounding == 1 and not pattern.wishes.min_dwells
 
 
+def with_round_departures(pattern: Pattern, kind: TrainClass) -> Pattern:
+    """Each stop lasts until a round time. A late train needs only the dwell that it needed before."""
+    if kind.rounding == 1:
+        return pattern
+    arrivals, departures, added = [], [], 0
+    min_dwells = list(pattern.wishes.min_dwells) or [None] * len(pattern.points)
+    for position, stop in enumerate(stops_of(kind, pattern)):
+        arrivals.append(pattern.arrivals[position] + added)
+        ready = arrivals[-1] + stop.dwell
+        departures.append(rounded_up(ready, stop.rounding))
+        if departures[-1] > ready:
+            min_dwells[position] = stop.min_dwell
+        added += departures[-1] - ready
+    wishes = pattern.wishes._replace(min_dwells=tuple(min_dwells)) if added else pattern.wishes
+    return pattern._replace(arrivals=tuple(arrivals), departures=tuple(departures), wishes=wishes)
+
+
 def rounded_up(time: int, multiple: int) -> int:
     """The first multiple from this time on."""
     return time + -time % multiple

@@ -5,12 +5,11 @@ from railsched.formats.row import Row
 from railsched.formats.scenario.context import Context
 from railsched.formats.scenario.running import class_times, note_zero_times, shared_out
 from railsched.formats.scenario.unit_slips import note_odd_dwell, note_odd_interval, note_odd_speed
-from railsched.formats.scenario.wishes import OF_A_RUN, if_any, run_wishes
+from railsched.formats.scenario.wishes import OF_A_RUN, run_wishes
 from railsched.formats.table import Columns
 from railsched.model.clock import duration
 from railsched.model.requests import Pattern, Request
-from railsched.model.scenario import TrainClass
-from railsched.model.stops import rounded_up, stops_of
+from railsched.model.stops import with_round_departures
 
 COLUMNS = Columns(
     ("train", "class", "from", "to", "departure"),
@@ -76,23 +75,7 @@ def read_pattern(row: Row, context: Context) -> Pattern | None:
         departures.append(arrivals[-1] + ((DEFAULT_DWELL if dwell is None else dwell) if position in stops else 0))
     pattern = Pattern(class_name, tuple(route), tuple(arrivals), tuple(departures), wishes)
     note_odd_dwell(row, context.network, pattern)
-    return _with_round_departures(pattern, context.classes[class_name])
-
-
-def _with_round_departures(pattern: Pattern, kind: TrainClass) -> Pattern:
-    """Each stop lasts until a round time. A late train needs only the dwell that the row gives."""
-    if kind.rounding == 1:
-        return pattern
-    arrivals, departures, added = [], [], 0
-    min_dwells: list[int | None] = []
-    for arrives, stop in zip(pattern.arrivals, stops_of(kind, pattern), strict=True):
-        ready = arrives + added + stop.dwell
-        arrivals.append(arrives + added)
-        departures.append(rounded_up(ready, stop.rounding))
-        min_dwells.append(stop.min_dwell if departures[-1] > ready else None)
-        added += departures[-1] - ready
-    wishes = pattern.wishes._replace(min_dwells=if_any(min_dwells))
-    return pattern._replace(arrivals=tuple(arrivals), departures=tuple(departures), wishes=wishes)
+    return with_round_departures(pattern, context.classes[class_name])
 
 
 def _time_column(row: Row) -> str:

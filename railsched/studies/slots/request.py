@@ -12,16 +12,21 @@ from railsched.formats.scenario import short_form
 from railsched.formats.scenario.context import Context, RunTimes
 from railsched.formats.scenario.routes import Router
 from railsched.formats.scenario.times import Calendar
+from railsched.formats.scenario.wishes import if_any
 from railsched.model.clock import DAY
-from railsched.model.requests import Pattern, Request
+from railsched.model.requests import Pattern, Request, Wishes
 from railsched.model.scenario import Scenario
+from railsched.model.stops import with_round_departures
 from railsched.studies.slots.ties import NEVER
 
 _DESCRIBING = ("class", "via", "stops", "dwell_min", "run_min")
 
 
 class SlotRequest(NamedTuple):
-    """The request leaves at the start of the window, and `latest` is the last departure in it. All in seconds."""
+    """The request leaves at the start of the window, and `latest` is the last departure in it. All in seconds.
+
+    If its class has rounding, its stops end a round time after its first departure.
+    """
 
     request: Request
     latest: int = NEVER
@@ -52,6 +57,7 @@ class _Arguments(Row):
 
 def read_slot_request(scenario: Scenario, given: Mapping[str, object]) -> SlotRequest:
     """`given` has the short form's columns but departure, and like, earliest, latest, arrive_by and max_wait_min."""
+    scenario = scenario.whole
     cells = {name: str(value).strip() for name, value in given.items() if value is not None}
     row = _Arguments(cells, Diagnostics(scenario.table_names))
     name = _train_name(scenario, row)
@@ -61,6 +67,11 @@ def read_slot_request(scenario: Scenario, given: Mapping[str, object]) -> SlotRe
     max_wait = row.seconds("max_wait_min")
     row.diagnostics.finish()
     assert pattern is not None and earliest is not None
+    tolerance = scenario.classes[pattern.class_name].max_wait
+    if max_wait is None:
+        max_wait = tolerance
+    elif tolerance is not None and max_wait > tolerance:  # Or the timetable that is written would not be valid.
+        pattern = pattern._replace(wishes=pattern.wishes._replace(max_wait=max_wait))
     bounds = (NEVER if bound is None else bound for bound in (latest, arrive_by, max_wait))
     return SlotRequest(Request.of(name, 1, pattern, earliest), *bounds)
 
@@ -109,7 +120,8 @@ def _described(scenario: Scenario, row: _Arguments) -> Pattern | None:
     context = Context(
         network, stations, dict(scenario.classes), classes, times, Router(network, diagnostics), Calendar(), diagnostics
     )
-    pattern = short_form.read_pattern(_Arguments(row.given, diagnostics), context)
+    cells = {column: row[column] for column in (*_DESCRIBING, "from", "to")}
+    pattern = short_form.read_pattern(_Arguments(cells, diagnostics), context)
     if pattern is not None and not row["run_min"]:
         name = pattern.class_name
         if {(name, *step) for step in pairwise(pattern.points)} & usual.keys() - scenario.run_times.keys():
@@ -131,7 +143,7 @@ def _usual_times(scenario: Scenario) -> RunTimes:
 
 
 def _copied(scenario: Scenario, row: Row) -> Pattern | None:
-    """The class, route and times of a train's first run, or of the part of it between from and to."""
+    """The class, route, times, pins and shortest dwells of a train's first run, or of its part between from and to."""
     for column in _DESCRIBING:
         if row[column]:
             row.error(column, "it cannot be given together with like", "Leave out one of the two.")
@@ -152,4 +164,10 @@ def _copied(scenario: Scenario, row: Row) -> Pattern | None:
     last, start = ends[-1], model.departures[first]
     arrivals = (0, *(time - start for time in model.arrivals[first + 1 : last + 1]))
     departures = (*(time - start for time in model.departures[first:last]), arrivals[-1])
-    return Pattern(model.class_name, model.points[first : last + 1], arrivals, departures)
+    min_dwells = if_any([None, *model.wishes.min_dwells[first + 1 : last], None])
+    wishes = Wishes(min_dwells=min_dwells, tracks=if_any(model.wishes.tracks[first : last + 1]))
+    pattern = Pattern(model.class_name, model.points[first : last + 1], arrivals, departures, wishes)
+    rounded = with_round_departures(pattern, scenario.classes[model.class_name])
+    if rounded != pattern:
+        row.note("like", f"class {model.class_name} has round_min, so stops were lengthened to end at round times")
+    return rounded
