@@ -1,51 +1,18 @@
 """`slots` against a search of every second, in which the checker alone says what is allowed."""
 
 import random
-from dataclasses import replace
-from itertools import product
 
 import pytest
+from every_second import constrained_timetable, first_part, in_miniature, least_delay, new_request, with_tracks
 from random_railway import random_tables
 
 import railsched
-from railsched.model.checker import timetable_faults
-from railsched.model.movements import TrainPath
-from railsched.model.network import Network
 from railsched.model.requests import Request
-from railsched.model.scenario import Closure
+from railsched.model.stops import with_round_departures
 from railsched.studies.slots.ranking import find_slots
 from railsched.studies.slots.request import SlotRequest
 
 MOST_DELAY = 7
-TRACK_FAULTS = {"track occupied", "loop too short"}
-
-
-def in_miniature(scenario):
-    """Two minutes become a second, so that every second can be tried."""
-
-    def small(seconds):
-        return None if seconds is None else -(-seconds // 120)
-
-    network = scenario.network
-    sections = [replace(s, margin=small(s.margin), headway=small(s.headway)) for s in network.sections]
-    return replace(
-        scenario,
-        network=Network(network.points.values(), sections),
-        classes={name: replace(kind, stop_loss=small(kind.stop_loss)) for name, kind in scenario.classes.items()},
-        requests=tuple(
-            Request(
-                r.train, r.run, r.class_name, r.points, tuple(map(small, r.arrivals)), tuple(map(small, r.departures))
-            )
-            for r in scenario.requests
-        ),
-        closures=tuple(Closure(c.points, small(c.start), small(c.end) + 1) for c in scenario.closures),
-    )
-
-
-def first_part(request, points):
-    arrivals = request.arrivals[:points]
-    departures = (*request.departures[: points - 1], arrivals[-1])
-    return Request(request.train, 1, request.class_name, request.points[:points], arrivals, departures)
 
 
 def random_case(read, seed, trains):
@@ -63,55 +30,6 @@ def random_case(read, seed, trains):
         ):
             break
     return timetable, request, latest
-
-
-def splits(most, parts):
-    """Every way to give each of the parts a whole number, with at most `most` in all."""
-    if parts == 0:
-        yield ()
-    for first in range(most + 1) if parts else ():
-        yield from ((first, *rest) for rest in splits(most - first, parts - 1))
-
-
-def with_tracks(timetable, request, arrivals, departures, tracks):
-    """A path with these times that the checker passes, as far as it goes; the last tracks are yet to be chosen."""
-    part = first_part(request, len(arrivals))
-    scenario = replace(timetable.scenario, requests=(*timetable.scenario.requests, part))
-    points = [scenario.network.points[name] for name in part.points[len(tracks) :]]
-    for more in product(*([None] if point.is_halt else range(1, point.tracks + 1) for point in points)):
-        path = TrainPath("new", 1, part.points, arrivals, departures, (*tracks, *more))
-        faults = timetable_faults(scenario, [*(t.path for t in timetable.trains), path], may_leave_early=False)
-        if not faults:
-            return path
-        if any(fault.kind not in TRACK_FAULTS for fault in faults):
-            break
-    return None
-
-
-def least_delay(timetable, request, latest, most, full_speed):
-    """Goes from station to station, and keeps a valid path for each second at which the train can get there."""
-    points, loss = timetable.scenario.network.points, timetable.scenario.classes[request.class_name].stop_loss
-    last = len(request.points) - 1
-    reached = {t - request.start: TrainPath("new", 1, (), (t,), (t,), ()) for t in range(request.start, latest + 1)}
-    start = 0
-    for end in (i for i in range(1, last + 1) if i == last or not points[request.points[i]].is_halt):
-        onward = {}
-        for delay, path in reached.items():
-            for extra in splits(most - delay, 1 if full_speed else 2 * (end - start)):
-                arrivals, departures = list(path.arrivals), list(path.departures[:-1])
-                extra = iter(extra)
-                for i in range(start, end):
-                    wait, slower, dwell = next(extra, 0), next(extra, 0), request.departures[i] - request.arrivals[i]
-                    departures.append(arrivals[i] + dwell + wait)
-                    run = request.arrivals[i + 1] - request.departures[i] + (loss if wait and not dwell else 0)
-                    arrivals.append(departures[i] + run + slower)
-                late = arrivals[-1] - request.arrivals[end]
-                if departures[0] == arrivals[0] and late <= most and late not in onward:
-                    times = (tuple(arrivals), (*departures, arrivals[-1]))
-                    if found := with_tracks(timetable, request, *times, path.tracks[:-1]):
-                        onward[late] = found
-        reached, start = onward, end
-    return min(reached, default=None)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -145,3 +63,39 @@ def test_a_long_window_has_a_slot_within_any_wait_that_one_of_its_seconds_allows
         waits += [slot.train.wait for slot in find_slots(timetable, wish, 1, "journey")]
     found = find_slots(timetable, SlotRequest(request, seconds[-1], max_wait=min(waits, default=999)), 5, "journey")
     assert bool(found) == bool(waits)
+
+
+def constrained_case(read, seed):
+    rng, timetable = random.Random(seed), constrained_timetable(read, seed, trains=6)
+    for _ in range(30):
+        request = new_request(timetable, rng)
+        pattern = with_round_departures(request.pattern, timetable.scenario.classes["New"])
+        wish = SlotRequest(Request.of("new", 1, pattern, request.start), request.start + rng.choice([2, 4]))
+        if any(slot.train.waits and slot.train.wait < 4 for slot in find_slots(timetable, wish, 1, "arrival")):
+            break
+    return timetable, wish._replace(arrive_by=wish.request.arrivals[-1] + 5)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_search_is_exact_with_crossing_times_rounding_cuts_pins_and_waiting_sets(read, seed):
+    timetable, wish = constrained_case(read, seed)
+    arrivals = []
+    for second in range(wish.request.start, wish.latest + 1):
+        request = Request.of("new", 1, wish.request.pattern, second)
+        delay = least_delay(timetable, request, second, wish.arrive_by - request.arrivals[-1], full_speed=False)
+        arrivals += [] if delay is None else [request.arrivals[-1] + delay]
+    first = min(arrivals, default=wish.arrive_by + 1)
+    assert not find_slots(timetable, wish._replace(arrive_by=first - 1), 1, "arrival")
+    assert not arrivals or find_slots(timetable, wish._replace(arrive_by=first), 1, "arrival")[0].arrival == first
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_path_can_be_moved_to_every_round_time_within_its_leeway(read, seed):
+    timetable, wish = constrained_case(read, seed)
+    rounding = timetable.scenario.classes["New"].rounding
+    for slot in find_slots(timetable, SlotRequest(wish.request, wish.request.start + 30), 3, "arrival"):
+        assert slot.leeway % rounding == 0
+        for seconds in range(rounding, slot.leeway + 1, rounding):
+            request, path = Request.of("new", 1, wish.request.pattern, slot.departure + seconds), slot.train.path
+            times = (tuple(time + seconds for time in old) for old in (path.arrivals, path.departures))
+            assert with_tracks(timetable, request, *times, ())

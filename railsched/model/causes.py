@@ -4,34 +4,25 @@ The rule notes its reasons as it decides. For any other timetable, be it the opt
 they are worked out here: a cause is something that the train would have run into if it had waited less.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from railsched.model.footprint import BlockNeed, Footprint, Need, event_times
+from railsched.model.hindrances import Hindrance, Waiting
 from railsched.model.movements import TrainPath
-from railsched.model.occupation import Occupation, Occupations, occupation_of, running_order, slack
+from railsched.model.occupation import Occupations
 from railsched.model.reasons import Reason, StatedCause
 from railsched.model.requests import Request
 from railsched.model.rules import EDITED
 from railsched.model.scenario import Scenario
-from railsched.model.separation import may_follow
 from railsched.model.timetable import ScheduledTrain, Timetable, Wait
 from railsched.runtime.errors import Diagnostic, InputError
 
+_OF_NO_TRAIN = (Reason.CLOSURE, Reason.ROUNDING)
+_PLANNED_FIRST = (Reason.FIXED_RUN, Reason.KEPT_RUN, Reason.SECURED_RUN)
 _GAVE_WAY_TO_HIGHER = (Reason.HELD_BY_PHI, Reason.HELD_BY_THRESHOLD)
-_GAVE_WAY = (*_GAVE_WAY_TO_HIGHER, Reason.MORE_PRIORITY, Reason.EARLIER_REQUEST, Reason.CONVOY)
+_GAVE_WAY = (*_GAVE_WAY_TO_HIGHER, Reason.MORE_PRIORITY, Reason.EARLIER_REQUEST, Reason.CONVOY, *_PLANNED_FIRST)
 _ON_THE_NEXT_SECTION = (Reason.SECTION_OCCUPIED, Reason.HEADWAY)
 _FURTHER_ON = (Reason.NO_TRACK_FURTHER_ON, Reason.LINE_CLEARED, Reason.NO_CLEAR_RUN)
-
-
-class _Hindrance(NamedTuple):
-    slack: int
-    """How many seconds before the train came it ceased to be in the way."""
-    reason: Reason
-    train: int | None = None
-    is_on_its_track: bool = True
-    """At a station, the train may have had another."""
 
 
 def time_lost(request: Request, path: TrainPath) -> dict[int, int]:
@@ -55,19 +46,18 @@ def timetable_of(scenario: Scenario, paths: Sequence[TrainPath], by_rule: Timeta
     """
     path_of = {(path.train, path.run): path for path in paths}
     scenario = scenario.whole
-    scenario = scenario.refusing(
-        {r.name for r in scenario.requests if r.name not in path_of and scenario.tolerance(r) is not None}
-    )
+    refused = {r.name for r in scenario.requests if r.name not in path_of and scenario.tolerance(r) is not None}
     kept = {
         request: path
         for request in scenario.requests
         if (path := path_of.get((request.train, request.run))) and path.points == request.points
     }
-    if not kept and (paths or scenario.requests):
+    if not kept and (paths or len(refused) < len(scenario.requests)):
         fault = f"none of its trains is a request of {scenario.name} on its route"
         raise InputError(Diagnostic("timetable", fault, "Give the scenario that it was made for."))
-    if len(kept) < len(scenario.requests):
-        scenario = replace(scenario, requests=tuple(kept))
+    if len(kept) + len(refused) < len(scenario.requests):
+        scenario = replace(scenario, requests=tuple(r for r in scenario.requests if r in kept or r.name in refused))
+    scenario = scenario.refusing(refused)
     held = _still_held(by_rule, kept) if by_rule else {}
     trains = [
         replace(train, waits=tuple(held.get((train.request, wait.position), wait) for wait in train.waits))
@@ -98,23 +88,20 @@ class Causes:
         train, waits = ScheduledTrain(request, path, ()), []
         number = self._number_of.get((request.train, request.run), len(self._requests))
         for position, seconds in time_lost(request, path).items():
-            wait = _Waiting(self._occupations, number, train, position, seconds)
+            wait = Waiting(self._occupations, number, train, position, seconds)
             stated = path.causes[position] if path.causes else None
             reason, other = (stated and self._borne_out(wait, stated)) or wait.cause()
             waits.append(Wait(position, seconds, reason, None if other is None else self._requests[other]))
         return replace(train, waits=tuple(waits))
 
-    def _borne_out(self, wait: "_Waiting", stated: StatedCause) -> tuple[Reason, int | None] | None:
+    def _borne_out(self, wait: Waiting, stated: StatedCause) -> tuple[Reason, int | None] | None:
         reason, other = stated.reason, self._number_of.get(stated.waits_for or ("", 0))
-        if reason == Reason.CLOSURE:
-            other = None
-        elif (
-            other is None
-            or reason in (Reason.SLOWER_RUNNING, Reason.NO_CAUSE)
-            or (reason in _GAVE_WAY_TO_HIGHER and self._priority(self._requests[other]) >= self._priority(wait.request))
-        ):
+        other = None if reason in _OF_NO_TRAIN else other
+        if not self._could_be(wait, reason, other):
             return None
-        if any(found.train == other and _shows(found.reason, reason) for ahead in wait.hindrances() for found in ahead):
+        if reason == Reason.ROUNDING:
+            return (reason, None) if _is_as_written(wait.request, wait.path) else None
+        if any(_shows(found, reason, other) for ahead in wait.hindrances() for found in ahead):
             return reason, other
         if reason in _ON_THE_NEXT_SECTION:
             return None
@@ -124,77 +111,29 @@ class Causes:
         involved = [(wait.request, wait.path), *([] if other is None else [(self._requests[other], paths[other])])]
         return (reason, other) if all(_is_as_written(*one) for one in involved) and wait.could_meet(other) else None
 
+    def _could_be(self, wait: Waiting, reason: Reason, other: int | None) -> bool:
+        """Whether the scenario allows the reason, whatever the times are."""
+        if other is None:
+            return reason == Reason.CLOSURE or (reason == Reason.ROUNDING and wait.is_rounded())
+        if reason in _GAVE_WAY_TO_HIGHER:
+            return self._priority(self._requests[other]) < self._priority(wait.request)
+        if reason == Reason.FIXED_RUN:
+            return self._requests[other].wishes.fixed
+        return reason not in (Reason.SLOWER_RUNNING, Reason.NO_CAUSE)
+
     def _priority(self, request: Request) -> int:
         return self._occupations.scenario.classes[request.class_name].priority
 
 
-def _shows(found: Reason, stated: Reason) -> bool:
+def _shows(found: Hindrance, stated: Reason, other: int | None) -> bool:
     """Whether a train or closure that is in the way in this manner bears out the stated reason."""
-    return found == stated or stated in _FURTHER_ON or (stated in _GAVE_WAY and found in _ON_THE_NEXT_SECTION)
+    is_named = not found.trains if other is None else other in found.trains
+    is_on_the_next_section = found.reasons[-1] in _ON_THE_NEXT_SECTION
+    return is_named and (
+        stated in found.reasons or stated in _FURTHER_ON or (stated in _GAVE_WAY and is_on_the_next_section)
+    )
 
 
 def _is_as_written(request: Request, path: TrainPath) -> bool:
     """Whether the train still has the waits that its rows give reasons for, and no others."""
     return time_lost(request, path) == {i: cause.seconds for i, cause in enumerate(path.causes) if cause}
-
-
-class _Waiting:
-    """One wait of one train, and what lies ahead of it."""
-
-    def __init__(self, occupations: Occupations, number: int, train: ScheduledTrain, position: int, seconds: int):
-        self.request, self.path = train.request, train.path
-        self._occupations, self._number, self._position, self._seconds = occupations, number, position, seconds
-        self._ready, self._times = train.ready_time(position), event_times(train.path)
-        self._footprint: Footprint = occupations.footprints.of(train.request)
-        needs = self._footprint.needs
-        here = next(k for k, need in enumerate(needs) if isinstance(need, BlockNeed) and need.end > position)
-        starts_here = here == 1 and not isinstance(needs[0], BlockNeed)
-        self._ahead: list[tuple[Need, Reason]] = [
-            (needs[here], Reason.SECTION_OCCUPIED),
-            *([(needs[0], Reason.NO_TRACK_TO_START)] if starts_here else []),
-            *((need, Reason.NO_TRACK_AHEAD) for need in needs[here + 1 : here + 2]),
-            *((need, Reason.NO_CLEAR_RUN) for need in needs[here + 2 :]),
-        ]
-
-    def cause(self) -> tuple[Reason, int | None]:
-        """The nearest thing that was still in the way after half of the wait, with the train if it is one."""
-        for ahead in self.hindrances():
-            last = min((found for found in ahead if found.is_on_its_track), key=lambda found: found.slack, default=None)
-            if last and 2 * last.slack <= self._seconds:
-                return last.reason, last.train
-        return Reason.NO_CAUSE if self.path.departures[self._position] > self._ready else Reason.SLOWER_RUNNING, None
-
-    def hindrances(self) -> Iterator[list[_Hindrance]]:
-        """For each block section and station from here on, what the train would have met if it had waited less."""
-        for need, reason in self._ahead:
-            yield [*self._closures(need), *self._trains(occupation_of(self._number, need, self._times), reason)]
-
-    def could_meet(self, other: int | None) -> bool:
-        """Whether that train, or for None a closure, is on the way ahead once this train is ready, and due in time."""
-        if other is None:
-            events = range(2 * self._position, len(self._times))
-            return any(end > self._ready for event in events for _, end in self._footprint.closed(event))
-        blocks_until = self.path.arrivals[-1] + max(need.separation.reach for need, _ in self._ahead)
-        return self._occupations.scenario.requests[other].start <= blocks_until and any(
-            held.train == other
-            for need, _ in self._ahead
-            for track in self._occupations.tracks_for(need).values()
-            for held in track.between(self._ready, self._occupations.paths[other].arrivals[-1])
-        )
-
-    def _closures(self, need: Need) -> Iterator[_Hindrance]:
-        for event in self._footprint.events_of(need):
-            for _, end in self._footprint.closed(event):
-                if 0 <= self._times[event] - end < self._seconds:
-                    yield _Hindrance(self._times[event] - end, Reason.CLOSURE)
-
-    def _trains(self, own: Occupation[Need], reason: Reason) -> Iterator[_Hindrance]:
-        need, order = own.need, running_order(own)
-        for number, track in self._occupations.tracks_for(need).items():
-            is_own_track = isinstance(need, BlockNeed) or number == self.path.tracks[need.position]
-            for held in track.between(own.enters - self._seconds, own.enters):
-                if held.train == own.train or (is_own_track and running_order(held) > order):
-                    continue
-                if (seconds := slack(held, own)) < self._seconds:
-                    follows = reason == Reason.SECTION_OCCUPIED and may_follow(held.need.separation, need.separation)
-                    yield _Hindrance(max(0, seconds), Reason.HEADWAY if follows else reason, held.train, is_own_track)

@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from railsched.model.coupling import Call, coupling_of
 from railsched.model.footprint import BlockNeed, Footprints, Need, StationNeed, event_times, footprints_of
+from railsched.model.links import Link
 from railsched.model.movements import TrainPath
 from railsched.model.network import Block
 from railsched.model.scenario import Scenario
@@ -128,6 +129,14 @@ class Occupations:
                 if held := self._whole_stand(own) if (number, need.position) in stand_of else own:
                     found[need.station.name][path.tracks[need.position]].append(held)
         return {name: {track: Track(held) for track, held in tracks.items()} for name, tracks in found.items()}
+
+    @cached_property
+    def held_for(self) -> dict[Call, list[tuple[Link, Call]]]:
+        """By the call of a link's next run: the link, and the call that arrives."""
+        found: dict[Call, list[tuple[Link, Call]]] = {}
+        for link, arriving, held in self.coupling.links:
+            found.setdefault(held, []).append((link, arriving))
+        return found
 
     def tracks_for(self, need: Need) -> Mapping[int | None, Track[Need]]:
         """The lanes that this need takes, or the tracks of its station, by their numbers. Only those in use."""

@@ -23,12 +23,14 @@ class Stop(NamedTuple):
 
 def stops_of(kind: TrainClass, pattern: Pattern) -> list[Stop]:
     """One for each point of the route."""
-    own, stops = pattern.wishes.min_dwells, []
-    for position, (arrives, leaves) in enumerate(zip(pattern.arrivals, pattern.departures, strict=True)):
-        dwell, least = leaves - arrives, own[position] if own and own[position] is not None else kind.min_dwell
-        rounding = kind.rounding if dwell or position == 0 else 1
-        stops.append(Stop(dwell, dwell if least is None else min(dwell, least), rounding))
-    return stops
+    return [stop_at(kind, pattern, position) for position in range(len(pattern.points))]
+
+
+def stop_at(kind: TrainClass, pattern: Pattern, position: int) -> Stop:
+    """A call's own shortest dwell takes the place of its class's."""
+    own, dwell = pattern.wishes.min_dwells, pattern.departures[position] - pattern.arrivals[position]
+    least = own[position] if own and own[position] is not None else kind.min_dwell
+    return Stop(dwell, dwell if least is None else min(dwell, least), kind.rounding if dwell or position == 0 else 1)
 
 
 def has_rigid_stops(kind: TrainClass, pattern: Pattern) -> bool:
