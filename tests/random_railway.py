@@ -1,9 +1,15 @@
 """Seeded random scenarios that use every feature, often overloaded."""
 
+import logging
 import random
+import tempfile
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
+from random_runs import Traffic
+
+import railsched
 from railsched.model.clock import Clock
 
 
@@ -55,6 +61,50 @@ def random_tables(seed, trains=None, closures=True):
 
     tables = {"stations": stations, "sections": sections, "classes": classes, "requests": requests, "closures": closed}
     return {name: "\n".join(rows) for name, rows in tables.items()}
+
+
+CONSTRAINTS = (
+    *("crossing", "min_dwell", "rounding", "fixed", "pins", "tolerances"),
+    *("turnarounds", "connections", "couplings", "mismatches"),
+)
+"""`couplings` are joins and splits. `mismatches` are coupled runs whose requested times differ, and written departures
+that are not round."""
+
+
+def constrained_tables(seed, trains=None, closures=True, only=CONSTRAINTS, **switches):
+    """Timed requests on the network of `random_tables(seed)`, with all the constraints mixed.
+
+    `trains` counts all runs. Leave a constraint out with, say, `fixed=False`, or give `only=["pins", "turnarounds"]`.
+    Nearly every seed can be read, and most have a timetable.
+    """
+    assert {*only, *switches} <= set(CONSTRAINTS)
+    on = {name for name in CONSTRAINTS if switches.get(name, name in only)}
+    rng = random.Random(f"constraints {seed}")
+    trains = trains or rng.randint(3, 24)
+    tables = random_tables(seed, (trains + 1) // 2 if on & {"turnarounds", "couplings"} else trains, closures)
+    for table, switch, column, values in (
+        ("stations", "crossing", "crossing_min", ["", 0.5, 1, 3]),
+        ("classes", "min_dwell", "min_dwell_min", ["", 0, 0.5, 2]),
+        ("classes", "rounding", "round_min", ["", 0.5, 1, 1, 5]),
+        ("classes", "tolerances", "max_wait_min", ["", "", "", 0, 10, 60]),
+    ):
+        if switch in on:
+            header, *rows = tables[table].splitlines()
+            rows = [f"{row},{'' if ',halt,' in row else rng.choice(values)}" for row in rows]
+            tables[table] = "\n".join([f"{header},{column}", *rows])
+    return tables | Traffic(scenario_of(tables), rng, on).tables(trains)
+
+
+def scenario_of(tables):
+    """For a test or a benchmark that has no `read` fixture. The notes are not logged."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in tables.items():
+            Path(folder, f"{name}.csv").write_text(text + "\n", encoding="utf-8")
+        logging.disable(logging.WARNING)
+        try:
+            return replace(railsched.read_scenario(folder), name="random", sources=())
+        finally:
+            logging.disable(logging.NOTSET)
 
 
 def with_rule_settings(scenario, seed):
