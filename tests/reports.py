@@ -3,7 +3,7 @@
 import json
 from html.parser import HTMLParser
 
-from helpers import clock, short
+from helpers import clock, short, wished_journeys
 
 import railsched
 
@@ -35,6 +35,55 @@ HELD = short("low,Low,A,B,08:00", "fast,High,B,A,08:04", "late,Mid,B,C,09:00")
 WEEK = short(
     "1,Low,A,C,2026-01-01 08:00,1440,2026-01-07 08:00", "2,Low,C,A,2026-01-05 08:03,,", extra="every_min,until"
 )
+
+# A ── B ── C, with every kind of link. The train `<b>` is in the way of the fixed run, and cannot wait for it.
+LINKED = {
+    "stations": "station,km,tracks,crossing_min\nA,0,2,\nB,10,3,1\nC,20,2,",
+    "classes": "class,priority,speed_kmh,min_dwell_min,round_min,max_wait_min\nHigh,1,60,1,1,\n=Ås,2,60,,,5",
+    "requests": wished_journeys(
+        "out High: A 08:00 fixed=yes, C 08:20",
+        "back High: C 08:30, B 08:40 track=2, A 08:50",
+        "<b> =Ås: C 08:05, B 08:15",
+        "front High: A 09:00, B 09:10-09:15, C 09:25",
+        "rear High: B 09:15, C 09:25",
+        "long High: C 10:00, B 10:10-10:14, A 10:24",
+        "short High: C 10:00, B 10:10",
+        "slow =Ås: A 10:21, B 10:31",
+        "on High: B 10:33, C 10:43",
+    ),
+    "links": """
+        train,next_train,station,kind,time_min,max_hold_min
+        out,back,C,turnaround,9,
+        back,front,A,connection,10,
+        front,rear,B,join,3,
+        short,long,B,split,2,
+        slow,on,B,connection,2,1
+        <b>,back,B,connection,,
+    """,
+}
+# A valid timetable for it. `front` is held for `back`, and wins that back at B. `on` is not held for `slow`.
+LINKED_PATHS = (
+    "out: A 08:00 1, B 08:10 1, C 08:20 1",
+    "back: C 08:32 1, B 08:42 2, A 08:52 1",
+    "front: A 09:02 1, B 09:12-09:15 1, C 09:25 1",
+    "rear: B 09:15 1, C 09:25 1",
+    "long: C 10:00 1, B 10:10-10:14 1, A 10:24 1",
+    "short: C 10:00 1, B 10:10 1",
+    "slow: A 10:24 2, B 10:34 2",
+    "on: B 10:33 1, C 10:43 1",
+)
+
+
+def timetable_file(folder, *rows):
+    """A timetable.csv from rows such as '1: A 08:00 1, B 08:10-08:12 2, C 08:22 1', with a track after each time."""
+    lines = ["train,run,station,arrival,departure,track"]
+    for name, calls in (row.split(": ") for row in rows):
+        calls = [call.split() for call in calls.split(", ")]
+        for i, (station, times, track) in enumerate(calls):
+            arrives, leaves = times.split("-")[0] * (i > 0), times.split("-")[-1] * (i < len(calls) - 1)
+            lines.append(f"{name},1,{station},{arrives},{leaves},{track}")
+    (folder / "by_hand.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return folder / "by_hand.csv"
 
 
 class Page(HTMLParser):

@@ -45,6 +45,8 @@ def plot_train_graph(
 ) -> Axes:
     """The scheduled paths with their waits, or the requested ones with their conflicts.
 
+    Links, fixed and kept runs, and refused runs are drawn too, with a key.
+
     Args:
         timetable: From `schedule` or `read_timetable`.
         ax: The axes to draw on. Without them, a new figure is made.
@@ -80,7 +82,7 @@ def plot_waits(
     """
     if by not in _WAITS_BY:
         raise InputError(Diagnostic("by", f"'{by}' is not known", f"Choose from: {', '.join(_WAITS_BY)}."))
-    return _draw(_WAITS_BY[by](Review.of(timetable)), ax)
+    return _draw(_WAITS_BY[by](_of_trains(timetable)), ax)
 
 
 @checked(timetable=TIMETABLE, ax=_AXES)
@@ -94,7 +96,7 @@ def plot_wait_distribution(timetable: Timetable, ax: Axes | None = None) -> Axes
     Returns:
         The axes.
     """
-    return _draw(wait_distribution.chart(Review.of(timetable)), ax)
+    return _draw(wait_distribution.chart(_of_trains(timetable)), ax)
 
 
 @checked(timetable=TIMETABLE, ax=_AXES, predicted=FLAG)
@@ -131,7 +133,7 @@ def plot_occupancy(timetable: Timetable, ax: Axes | None = None) -> Axes:
     Returns:
         The axes.
     """
-    return _draw(section_occupancy.chart(Review.of(timetable)), ax)
+    return _draw(section_occupancy.chart(_of_trains(timetable)), ax)
 
 
 @checked(timetable=TIMETABLE, ax=_AXES)
@@ -149,8 +151,15 @@ def plot_station_tracks(timetable: Timetable, ax: Axes | None = None, *, station
     Raises:
         InputError: If no train takes a track at one of them.
     """
-    names, review = as_names("stations", stations), Review.of(timetable)
+    names, review = as_names("stations", stations), _of_trains(timetable)
     return _draw(track_occupancy.chart(review, chosen_stations(review, names)), ax)
+
+
+def _of_trains(timetable: Timetable) -> Review:
+    if not timetable.trains:
+        fault = "every run is refused, so there is nothing to plot"
+        raise InputError(Diagnostic("timetable", fault, "See its table `refused`, or plot_train_graph."))
+    return Review.of(timetable)
 
 
 def _draw(chart: Chart, ax: Axes | None) -> Axes:

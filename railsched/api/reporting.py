@@ -15,8 +15,11 @@ from railsched.model.rules import PHI_RULE
 from railsched.model.scenario import Scenario
 from railsched.model.summary import Summary
 from railsched.model.timetable import Timetable
-from railsched.report.page import report_html
+from railsched.report.chapters import class_document
+from railsched.report.document import Document
+from railsched.report.page import plain_html, report_html
 from railsched.report.review import Review
+from railsched.report.review.choosing import chosen_class
 from railsched.report.review.excerpt import Window
 from railsched.runtime.errors import Diagnostic, InputError
 
@@ -25,7 +28,7 @@ USUAL_PAPER = "A4"
 _DAY = Expected(lambda day: isinstance(day, date | str) or is_number(day), "a date, or a day's number from 1")
 
 
-@checked(paper=TEXT, day=_DAY)
+@checked(paper=TEXT, day=_DAY, class_name=TEXT)
 def save_report(
     timetable: AnyTimetable,
     file: FilePath,
@@ -33,6 +36,7 @@ def save_report(
     scenario: Scenario | FilePath | None = None,
     paper: str | None = None,
     day: date | int | str | None = None,
+    class_name: str | None = None,
 ) -> Path:
     """Write the report, as one HTML page or a PDF.
 
@@ -42,16 +46,18 @@ def save_report(
         scenario: The scenario or its path, if `timetable` is a DataFrame or a file.
         paper: For a PDF: "A4", which is the default, or "A3".
         day: The one day that the graph and the lists hold: a date, or a number from 1.
+        class_name: Write only this class's page, for its operator, with every run.
 
     Returns:
         The file written.
 
     Raises:
-        InputError: If the timetable cannot be read, or the file cannot be written or would replace an input.
+        InputError: If the timetable cannot be read, the class has no requests, or the file cannot be written or would
+            replace an input.
     """
     out = as_path("file", file)
     review = review_of(scenario_of(timetable, scenario), timetable, day)
-    return save_reports(review, [out], USUAL_PAPER if paper is None else paper, files_of(timetable))[0]
+    return save_reports(review, [out], USUAL_PAPER if paper is None else paper, files_of(timetable), class_name)[0]
 
 
 def review_of(
@@ -64,9 +70,16 @@ def review_of(
     return Review.of_paths(scenario, paths_in(timetable, scenario), rule, window)
 
 
-def save_reports(review: Review, files: Iterable[Path], paper: str, inputs: Iterable[Path]) -> list[Path]:
+def save_reports(
+    review: Review, files: Iterable[Path], paper: str, inputs: Iterable[Path], class_name: str | None
+) -> list[Path]:
     """Write the same report to each file, in the form that its name asks for. None of `inputs` is replaced."""
-    return write_files({file: _content(review, file, paper) for file in files}, [*review.scenario.sources, *inputs])
+    if class_name is None:
+        contents = {file: _content(review, file, paper) for file in files}
+    else:
+        document = class_document(review, chosen_class(review, class_name))
+        contents = {file: _class_content(review, document, file, paper) for file in files}
+    return write_files(contents, [*review.scenario.sources, *inputs])
 
 
 def report_of(timetable: Timetable, summary: Summary, file: Path) -> str | bytes:
@@ -80,6 +93,14 @@ def _content(review: Review, file: Path, paper: str) -> str | bytes:
 
         return report_pdf(review, paper)
     return report_html(review)
+
+
+def _class_content(review: Review, document: Document, file: Path, paper: str) -> str | bytes:
+    if file.suffix.casefold() == ".pdf":
+        from railsched.report.pdf import plain_pdf
+
+        return plain_pdf(review, document, paper)
+    return plain_html(document)
 
 
 def _window_of(clock: Clock, day: date | int | str) -> Window:

@@ -82,13 +82,15 @@ class ReportTable:
     header: Sequence[str | Cell]
     rows: Sequence[Sequence[str | Cell]]
     align: str
-    """A letter for each column: l for left, r for right, t for running text."""
+    """A letter for each column: l for left, r for right, t for running text, w for a few words that may wrap."""
     title: str = ""
     """A table with a title is folded away under it on the page."""
     is_open: bool = False
     """Whether it is unfolded to begin with."""
     is_grid: bool = False
     """Then it may be wider than the paper, and its first two columns stay in view."""
+    is_stacked: bool = False
+    """Then on a narrow screen each row's cells stand one below the other, after their headers."""
 
 
 class TrainGraphs(NamedTuple):
@@ -105,6 +107,8 @@ class Chapter(NamedTuple):
     anchor: str
     title: str
     blocks: Sequence[Element]
+    parts: Sequence["Chapter"] = ()
+    """They follow its blocks, and each starts a new page on paper."""
 
 
 class Document(NamedTuple):
@@ -113,6 +117,8 @@ class Document(NamedTuple):
     title: str
     subtitle: str
     chapters: Sequence[Chapter]
+    subject: str = "planning report"
+    """Follows the title in the name of a window."""
 
 
 def cell_of(cell: str | Cell) -> Cell:

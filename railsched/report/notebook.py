@@ -72,8 +72,9 @@ def timetable_html(timetable: Timetable) -> str:
     waits = (
         f"{count(waiting, 'train')} {'waits' if waiting == 1 else 'wait'}, {figure(tallies.by_class.sum())} min in all."
     )
+    refused = f" and {len(timetable.refusals):,} refused" if timetable.refusals else ""
     headline = (
-        f"{count(len(timetable.trains), 'train')} scheduled (rule: {timetable.rule}), "
+        f"{count(len(timetable.trains), 'train')} scheduled{refused} (rule: {timetable.rule}), "
         f"{TimeFormat.of(review).span(*review.span)}. {waits if waiting else 'No train waits.'}"
     )
     rows = {
@@ -86,7 +87,7 @@ def timetable_html(timetable: Timetable) -> str:
 
 
 def _review(timetable: Timetable, events: Sequence[int] = ()) -> Review:
-    review = Review(timetable, timetable.scenario, by_rule=None)
+    review = Review(timetable, timetable.scenario.whole, by_rule=None)
     review.excerpt = excerpt_of(timetable, events=events, most_calls=_MOST_CALLS)
     return review
 

@@ -12,6 +12,7 @@ from dataclasses import replace
 from railsched.model.scenario import Scenario
 from railsched.report.document import (
     Cell,
+    Chapter,
     Document,
     Element,
     Figures,
@@ -32,7 +33,7 @@ def has_right_to_left(text: str) -> bool:
 
 def names_in(scenario: Scenario) -> set[str]:
     """All that the user has named: the scenario, its points, its classes and its trains."""
-    return {scenario.name, *scenario.network.points, *scenario.classes, *(r.train for r in scenario.requests)}
+    return {scenario.name, *scenario.network.points, *scenario.classes, *(r.train for r in scenario.whole.requests)}
 
 
 def isolated(text: str) -> str:
@@ -61,15 +62,22 @@ def with_names_isolated(document: Document, scenario: Scenario) -> Document:
     """In its title, and in every text of its chapters."""
     if (marked := name_marker(scenario)) is _unchanged:
         return document
-    chapters = [one._replace(blocks=[_reworded(block, marked) for block in one.blocks]) for one in document.chapters]
+    chapters = [_reworded_chapter(chapter, marked) for chapter in document.chapters]
     return document._replace(title=marked(document.title), chapters=chapters)
+
+
+def _reworded_chapter(chapter: Chapter, change: Callable[[str], str]) -> Chapter:
+    blocks = [_reworded(block, change) for block in chapter.blocks]
+    return Chapter(chapter.anchor, change(chapter.title), blocks, [_reworded_chapter(p, change) for p in chapter.parts])
 
 
 def _reworded(block: Element, change: Callable[[str], str]) -> Element:
     def cell(one: str | Cell) -> str | Cell:
         return change(one) if isinstance(one, str) else one._replace(text=change(one.text))
 
-    if isinstance(block, Paragraph | Heading):
+    if isinstance(block, Paragraph):
+        return block._replace(text=change(block.text), lead=change(block.lead))
+    if isinstance(block, Heading):
         return block._replace(text=change(block.text))
     if isinstance(block, Tiles):
         return Tiles([tile._replace(detail=change(tile.detail)) for tile in block.tiles])

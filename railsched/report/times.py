@@ -52,6 +52,11 @@ class TimeFormat:
         """As `exact`, with the seconds cut off."""
         return self.exact(seconds)[:-3]
 
+    def brief(self, seconds: int, since: int | None = None) -> str:
+        """As `exact`, without seconds if there are none, and without the day if it is that of `since`."""
+        same_day = since is not None and since // DAY == seconds // DAY
+        return (self.of_day(seconds) if same_day else self.exact(seconds)).removesuffix(":00")
+
     def tick(self, seconds: int) -> str:
         """For a time axis, on which midnight is marked by its day."""
         return self.day(seconds) if self.several_days and seconds % DAY == 0 else self.of_day(seconds)[:-3]

@@ -1,5 +1,7 @@
 """Phrases that the report and the terminal share."""
 
+from collections.abc import Sequence
+
 from railsched.model.clock import DAY, HOUR, duration
 from railsched.model.summary import Summary
 from railsched.model.words import listed as listed
@@ -17,7 +19,10 @@ def figure(value: float | None, decimals: int = 1) -> str:
 
 def headline(summary: Summary) -> str:
     """Two short sentences on the trains, the conflicts and the waiting."""
-    opening = f"{count(summary.trains, 'train')} scheduled, {count(summary.conflicts, 'conflict')} settled."
+    refused = f" and {summary.refused:,} refused" if summary.refused else ""
+    opening = f"{count(summary.trains, 'train')} scheduled{refused}, {count(summary.conflicts, 'conflict')} settled."
+    if summary.refused and not summary.trains:
+        return f"No train is scheduled: {count(summary.refused, 'run')} refused."
     if not summary.trains_waiting:
         return f"{opening} No train waits."
     wait = "waits" if summary.trains_waiting == 1 else "wait"
@@ -40,3 +45,18 @@ def wait_length(seconds: int) -> str:
 def minutes_and_seconds(seconds: int) -> str:
     """Such as '4:30'."""
     return f"{'-' if seconds < 0 else ''}{abs(seconds) // 60}:{abs(seconds) % 60:02d}"
+
+
+def first_listed(words: Sequence[str], most: int) -> str:
+    """As `listed`, but of too many, such as 'A, B and 7 more'."""
+    return listed([*words[:most], f"{len(words) - most:,} more"] if len(words) > most else words)
+
+
+def has_or_have(number: int) -> str:
+    """The verb for so many."""
+    return "has" if number == 1 else "have"
+
+
+def is_or_are(number: int) -> str:
+    """Likewise."""
+    return "is" if number == 1 else "are"

@@ -1,15 +1,17 @@
 """`railsched report`."""
 
 import logging
+import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from urllib.parse import quote
 
 from railsched.api.capacity import chosen_limits
 from railsched.api.reporting import USUAL_PAPER, review_of, save_reports
 from railsched.api.scenarios import read_scenario
 from railsched.cli import flags
 from railsched.cli.printing import print_paragraph
-from railsched.model.rules import PHI_RULE, RULES
+from railsched.model.rules import EDITED, PHI_RULE, RULES
 from railsched.report.wording import count, headline
 
 _MOST_FAULTS_PRINTED = 20
@@ -26,6 +28,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--paper", type=str.upper, choices=("A4", "A3"), help="implies --pdf (default: A4)")
     parser.add_argument("--day", metavar="DAY", help="the day for the graph and the lists: a date, or a number from 1")
     parser.add_argument(
+        "--class",
+        dest="class_name",
+        metavar="NAME",
+        help="write only this class's page, for its operator, with every run",
+    )
+    parser.add_argument(
         "--rule", choices=list(RULES), default=PHI_RULE, help="the rule to set beside it (default: phi)"
     )
     flags.add_phi(parser)
@@ -38,13 +46,14 @@ def run(arguments: Namespace) -> int:
     scenario = read_scenario(arguments.scenario).with_phi(arguments.phi)
     review = review_of(scenario, arguments.timetable, arguments.day, arguments.rule)
     review.limits = limits
-    if review.by_rule and not review.faults:
+    if review.timetable.rule == EDITED and not review.faults:
         logging.getLogger("railsched").warning(
             f"{arguments.timetable} is not what the rule gives, so each wait has the cause that its times bear "
             "out. If a rule made it, give the same --rule and --phi."
         )
-    files = _files(arguments.out or Path("reports", scenario.name), arguments.pdf or arguments.paper is not None)
-    written = save_reports(review, files, arguments.paper or USUAL_PAPER, [arguments.timetable])
+    out, with_pdf = arguments.out or Path("reports", scenario.name), arguments.pdf or arguments.paper is not None
+    files = _files(out, _usual_name(arguments.class_name), with_pdf)
+    written = save_reports(review, files, arguments.paper or USUAL_PAPER, [arguments.timetable], arguments.class_name)
     for fault in review.faults[:_MOST_FAULTS_PRINTED]:
         print(fault.describe(scenario.clock))
     if review.faults:
@@ -57,7 +66,15 @@ def run(arguments: Namespace) -> int:
     return 1 if review.faults else 0
 
 
-def _files(out: Path, with_pdf: bool) -> list[Path]:
+def _usual_name(class_name: str | None) -> str:
+    """A class's page must not replace the report or another's page. Signs unfit for a file's name become %XX."""
+    if class_name is None:
+        return "report.html"
+    name = re.sub(r"[^\w .-]", lambda sign: quote(sign[0], safe=""), class_name)
+    return f"class-{name}.html"
+
+
+def _files(out: Path, name: str, with_pdf: bool) -> list[Path]:
     if out.is_dir() or out.suffix.casefold() not in (".html", ".htm", ".pdf"):
-        out /= "report.html"
+        out /= name
     return [out, out.with_suffix(".pdf")] if with_pdf and out.suffix.casefold() != ".pdf" else [out]

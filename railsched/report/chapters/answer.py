@@ -6,25 +6,30 @@ from collections.abc import Iterator
 from railsched.model.clock import duration
 from railsched.model.reasons import Reason
 from railsched.model.rules import EDITED, rule_named
+from railsched.report.chapters import outcomes
 from railsched.report.chapters.cells import cut_short, in_excerpt
 from railsched.report.document import Cell, Element, Paragraph, ReportTable, Room, Tile, Tiles
 from railsched.report.review import Review
 from railsched.report.times import TimeFormat
-from railsched.report.wording import count, figure, listed, percent
+from railsched.report.wording import count, figure, has_or_have, is_or_are, listed, percent
 
 _LONGEST_VERDICT = 320
 _MOSTLY = 0.5
 
 
 def blocks(review: Review) -> Iterator[Element]:
-    """Whether the timetable is valid, its headline figures, who waits, and the bottleneck."""
+    """Whether the timetable is valid, its headline figures, what is refused, who waits, and the bottleneck."""
     yield _outcome(review)
     yield Tiles(list(_tiles(review)))
-    yield Paragraph(_waiting(review), "Who waits.", "large")
+    yield from outcomes.in_brief(review)
+    if review.has_trains:
+        yield Paragraph(_waiting(review) + _won_back(review), "Who waits.", "large")
     if review.rule_summary:
         yield Paragraph(_against_the_rule(review), "Against the rule.", "large")
-    yield Paragraph(_bottleneck(review), "The bottleneck.", "large")
-    yield Paragraph(_against_theory(review), "Against the prediction.", "large")
+    if review.excerpt.numbers:
+        yield Paragraph(_bottleneck(review), "The bottleneck.", "large")
+    if review.has_trains:
+        yield Paragraph(_against_theory(review), "Against the prediction.", "large")
 
 
 def faults(review: Review, room: Room) -> Iterator[Element]:
@@ -42,34 +47,52 @@ def faults(review: Review, room: Room) -> Iterator[Element]:
 
 
 def _outcome(review: Review) -> Paragraph:
-    summary, requested = review.summary, len(review.scenario.requests)
+    summary, requested, refused = review.summary, len(review.scenario.requests), len(review.timetable.refusals)
     if review.faults:
         kinds = [f"{kind} ({number:,})" for kind, number in Counter(f.kind for f in review.faults).most_common()]
-        lost = requested - summary.trains
+        lost = requested - summary.trains - refused
         without = f" They leave out {count(lost, 'requested train')}, missing or off route." if lost else ""
         text = f"The checker finds: {listed(kinds)}. The figures below are for the timetable as it stands.{without}"
         return Paragraph(text, f"This timetable is not valid: it has {count(len(review.faults), 'fault')}.", "alarm")
+    if not review.has_trains:
+        lead = (
+            "The requested train is refused." if requested == 1 else f"All {requested:,} requested trains are refused."
+        )
+        return Paragraph("The timetable is empty.", lead, "large")
     how = "in this timetable" if review.timetable.rule == EDITED else f"by {rule_named(review.rule).title}"
     how = "by the optimiser" if review.timetable.search else how
-    settled = f"The {count(summary.conflicts, 'conflict')} among the requests {_is(summary.conflicts)} settled {how}"
+    settled = (
+        f"The {count(summary.conflicts, 'conflict')} among the requests {is_or_are(summary.conflicts)} settled {how}"
+    )
     settled = settled if summary.conflicts else "The requests have no conflicts"
     lead = "The requested train has a path." if requested == 1 else f"All {requested:,} requested trains have a path."
+    if refused:
+        lead = f"{summary.trains:,} of the {requested:,} requested trains {has_or_have(summary.trains)} a path, "
+        lead += f"and {refused:,} {is_or_are(refused)} refused."
     return Paragraph(f"{settled}, and the timetable has passed the checker.", lead, "large")
 
 
 def _tiles(review: Review) -> Iterator[Tile]:
-    summary, tightest = review.summary, review.capacity.block_sections[0]
+    summary = review.summary
     yield Tile("Trains planned", f"{summary.trains:,}", f"of {len(review.scenario.requests):,} requested")
+    if refusals := review.timetable.refusals:
+        yield Tile("Refused", f"{len(refusals):,}", "left out of the timetable", alarm=True)
     if review.faults:
         yield Tile("Faults", f"{len(review.faults):,}", "to put right", alarm=True)
-    else:
-        yield Tile("Conflicts settled", f"{summary.conflicts:,}", "none left")
+    if not review.has_trains:
+        return
+    if not review.faults:
+        broken = len(review.timetable.broken_connections)
+        left = f"{count(broken, 'connection')} broken" if broken else "none left"
+        yield Tile("Conflicts settled", f"{summary.conflicts:,}", left)
     total = review.tallies.by_class.sum()
     yield Tile("Minutes of waiting", figure(total, int(total < 1000)), f"{figure(total / summary.trains)} per train")
     for train in review.tallies.worst_hit[:1]:
         who = review.scenario.label(train.path.train, train.path.run)
         yield Tile("Worst-hit train, min", figure(train.wait / 60), f"train {who}, class {train.request.class_name}")
-    yield Tile("Bottleneck, peak hour", percent(tightest.peak), tightest.label)
+    if review.excerpt.numbers:
+        tightest = review.capacity.block_sections[0]
+        yield Tile("Bottleneck, peak hour", percent(tightest.peak), tightest.label)
 
 
 def _waiting(review: Review) -> str:
@@ -81,13 +104,16 @@ def _waiting(review: Review) -> str:
         if (tallies.by_class.sum() - summary.total_wait_min) >= 0.05:
             early += f" With early arrivals counted as negative, the waiting is {figure(summary.total_wait_min)} min."
     if not summary.trains_waiting or not tallies.by_point.any():
-        return f"No train arrives later than it requested.{early}"
+        which = "train that has a path" if review.timetable.refusals else "train"
+        return f"No {which} arrives later than it requested.{early}"
     total, hardest = tallies.by_class.sum(), int(tallies.by_class.argmax())
     kind, station = summary.classes[hardest], int(tallies.by_point.sum(axis=1).argmax())
     wait = "waits" if summary.trains_waiting == 1 else "wait"
     text = f"{summary.trains_waiting:,} of the {count(summary.trains, 'train')} {wait}, {figure(total)} min in all."
     if summary.trains_waiting == summary.trains:
-        text = f"Every train waits, {figure(total)} min in all."
+        text = (
+            f"Every train{' that has a path' if review.timetable.refusals else ''} waits, {figure(total)} min in all."
+        )
     if kind.trains < summary.trains:
         text += (
             f" The class {kind.name} bears {percent(tallies.by_class[hardest] / total)} of that, "
@@ -99,33 +125,61 @@ def _waiting(review: Review) -> str:
     return f"{text} The station with most waiting is {place}, with {there} min.{early}"
 
 
+def _won_back(review: Review) -> str:
+    if not (won_back := review.tallies.won_back_min):
+        return ""
+    waits = review.tallies.by_point.sum()
+    return f" The waits on the way add up to {figure(waits)} min, and {figure(won_back)} min is won back."
+
+
 def _against_the_rule(review: Review) -> str:
-    assert review.rule_summary
+    assert review.by_rule and review.rule_summary
     theirs, search = review.rule_summary, review.timetable.search
     text = f"By {rule_named(review.rule).title} the trains would wait {figure(theirs.total_wait_min)} min."
+    if theirs.refused:
+        text = f"{text[:-1]}, and {count(theirs.refused, 'run')} would be refused."
     if review.faults:
         return f"{text} This timetable cannot be compared with that until its faults are put right."
+    if review.by_rule.scenario.refused != review.timetable.scenario.refused:
+        own = len(review.timetable.refusals)
+        which = "other runs" if own == theirs.refused else count(own, "run")
+        against = "" if theirs.refused else ", where the rule refuses none"
+        text += f" This timetable refuses {which}{against}, so the minutes are not those of the same trains."
+        return text + _proof(review)
     cost = search.cost_min if search else review.tallies.cost_min
     saved = theirs.weighted_wait_min - cost
     share = f" ({percent(abs(saved) / theirs.weighted_wait_min)})" if theirs.weighted_wait_min else ""
     change = f"{figure(abs(saved))} min{share} {'less' if saved > 0 else 'more'}" if abs(saved) >= 0.05 else "the same"
     text += f" Weighted by class that is {figure(theirs.weighted_wait_min)} min, and this one costs {change}"
     text += ", with early minutes counted like late ones." if review.tallies.trains_early else "."
-    if search and search.status == "optimal":
-        return f"{text} It is proved that no valid timetable costs less."
-    if search:
-        return (
-            f"{text} It is the best that was found in {duration(round(search.seconds))}. A better one may exist, but "
-            f"none costs less than {figure(search.bound_min)} min."
-        )
-    return text
+    return text + _proof(review)
+
+
+def _proof(review: Review) -> str:
+    """What the optimiser knows of its timetable. It weighs refusals before minutes."""
+    if (search := review.timetable.search) is None:
+        return ""
+    refuses = bool(review.timetable.refusals)
+    if search.status == "optimal":
+        better = "is better, with refusals weighed before minutes" if _has_tolerances(review) else "costs less"
+        return f" It is proved that no valid timetable {better}."
+    return (
+        f" It is the best that was found in {duration(round(search.seconds))}. A better one may exist, but "
+        f"none {'with as many refusals ' if refuses else ''}costs less than {figure(search.bound_min)} min."
+    )
+
+
+def _has_tolerances(review: Review) -> bool:
+    return any(review.scenario.pattern_tolerance(pattern) is not None for pattern in review.scenario.patterns.distinct)
 
 
 def _bottleneck(review: Review) -> str:
     capacity, times = review.capacity, TimeFormat.of(review)
     tightest, limits = capacity.block_sections[0], capacity.limits
     over = sum(section.consumption > 1 for section in capacity.block_sections)
-    verdict = f"{count(over, 'block section').capitalize()} {_is(over)} over" if over else "No block section is over"
+    verdict = (
+        f"{count(over, 'block section').capitalize()} {is_or_are(over)} over" if over else "No block section is over"
+    )
     line = capacity.line_peak
     joined = (
         f" Compressed as one, {line.label} reaches {percent(line.peak)}."
@@ -154,7 +208,3 @@ def _against_theory(review: Review) -> str:
         f"Had the same trains been requested at random times, queueing theory expects {rough}{figure(mean)} min of "
         f"waiting per train, against {figure(summary.total_wait_min / summary.trains)} here. {verdict}"
     ).strip()
-
-
-def _is(number: int) -> str:
-    return "is" if number == 1 else "are"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from railsched.model.movements import TrainPath
-from railsched.model.requests import Request
+from railsched.model.requests import Request, RunName
 from railsched.report.document import Cell, Paragraph
 from railsched.report.drawing import class_colours
 from railsched.report.review import Review
@@ -17,7 +17,12 @@ def class_cell(review: Review, name: str) -> Cell:
 
 def train_cell(review: Review, train: Request | TrainPath, at: int | None = None) -> Cell:
     """A train's name, which on the page leads to it on the graph, at the time `at`."""
-    return Cell(review.scenario.label(train.train, train.run), train=(train.train, train.run), at=at)
+    return run_cell(review, (train.train, train.run), at)
+
+
+def run_cell(review: Review, run: RunName, at: int | None = None) -> Cell:
+    """As `train_cell`, for a run that is known by its name."""
+    return Cell(review.scenario.label(*run), train=run, at=at)
 
 
 def in_excerpt(review: Review) -> str:

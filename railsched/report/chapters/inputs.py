@@ -1,15 +1,23 @@
 """The inputs and the assumptions that the plan rests on."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from railsched.model.clock import duration
 from railsched.model.network import Point, Section
+from railsched.model.requests import NO_WISHES, Request
 from railsched.model.rules import EDITED, rule_named
 from railsched.model.scenario import TrainClass
 from railsched.report.chapters.cells import class_cell, cut_short
 from railsched.report.document import Cell, Element, Heading, Paragraph, ReportTable, Room
+from railsched.report.explaining import round_times
 from railsched.report.review import Review
+from railsched.report.run_words import pinned_tracks
 from railsched.report.times import TimeFormat
-from railsched.report.wording import count, listed
+from railsched.report.wording import count, first_listed, listed
+
+_POINT_HEADER = ("Point", "Kind", "km", "Tracks", "Loop, m", "Crossing, min")
+_MOST_STOPS_NAMED = 8
 
 
 def blocks(review: Review, room: Room) -> Iterator[Element]:
@@ -22,8 +30,9 @@ def blocks(review: Review, room: Room) -> Iterator[Element]:
     ]
     columns = len(header) - (not any(row[-1] for row in rows))
     yield ReportTable(header[:columns], [row[:columns] for row in rows], "lrrrrrrrt"[:columns])
-    points = [_point(point) for point in network.points.values()]
-    yield ReportTable(("Point", "Kind", "km", "Tracks", "Loop, m"), points, "llrrr", f"Points: {len(points):,}")
+    columns = len(_POINT_HEADER) - (not any(point.crossing for point in network.points.values()))
+    points = [_point(point)[:columns] for point in network.points.values()]
+    yield ReportTable(_POINT_HEADER[:columns], points, "llrrrr"[:columns], f"Points: {len(points):,}")
     sections = [_section(section) for section in network.sections]
     names = ("From", "To", "Track", "Length, km", "km/h", "Margin, min", "Headway, min")
     yield ReportTable(names, sections, "lllrrrr", f"Sections: {len(sections):,}")
@@ -32,10 +41,69 @@ def blocks(review: Review, room: Room) -> Iterator[Element]:
         yield ReportTable(("From", "To", "Closed"), closures, "lll", f"Closures: {len(scenario.closures):,}")
         rest = scenario.table_names.reworded("closures.csv has them all.")
         yield from cut_short(len(closures), len(scenario.closures), "first", rest)
+    yield from _wishes(review, room)
+    yield from _links(review, room)
     if scenario.notes:
         yield Heading("Notes on the input")
         yield from (Paragraph(note) for note in scenario.notes[: room.rows])
         yield from cut_short(room.rows, len(scenario.notes), "first", "The command prints them all.")
+
+
+def _wishes(review: Review, room: Room) -> Iterator[Element]:
+    """A row for the runs of a train that ask for the same, with only the columns that are used."""
+    scenario = review.scenario
+    if all(pattern.wishes == NO_WISHES for pattern in scenario.patterns.distinct):
+        return
+    alike: dict[tuple[str, int], list[Request]] = {}
+    for request, pattern in zip(scenario.requests, scenario.patterns.which.tolist(), strict=True):
+        if request.wishes != NO_WISHES:
+            alike.setdefault((request.train, pattern), []).append(request)
+    rows = [(runs[0].train, f"{len(runs):,}", *_own_wishes(runs[0])) for runs in list(alike.values())[: room.rows]]
+    header, align = ("Train", "Runs", "Fixed", "Tolerance, min", "Pinned to", "Shortest stops"), "lrlrwt"
+    used = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    title = f"Requests that ask for more than times: {len(alike):,}"
+    yield ReportTable(
+        [header[i] for i in used], [[row[i] for i in used] for row in rows], "".join(align[i] for i in used), title
+    )
+    yield from cut_short(len(rows), len(alike), "first", scenario.table_names.reworded("requests.csv has them all."))
+
+
+def _own_wishes(request: Request) -> tuple[str, ...]:
+    wishes, stops = request.wishes, defaultdict(list)
+    for point, least in zip(request.points, wishes.min_dwells, strict=False):
+        if least is not None:
+            stops[least].append(point)
+    shortest = "; ".join(
+        f"{duration(least)} at {first_listed(points, _MOST_STOPS_NAMED)}" for least, points in stops.items()
+    )
+    tolerance = "" if wishes.max_wait is None else _number(wishes.max_wait / 60)
+    return "yes" if wishes.fixed else "", tolerance, pinned_tracks(request), shortest
+
+
+def _links(review: Review, room: Room) -> Iterator[Element]:
+    """A row for each row of links.csv."""
+    pairs = Counter(
+        (link.run[0], link.next_run[0], link.station, link.kind, link.time, link.max_hold)
+        for link in review.scenario.links
+    )
+    rows = [
+        (
+            train,
+            next_train,
+            station,
+            kind,
+            _number(time / 60),
+            _number(None if hold is None else hold / 60),
+            f"{number:,}",
+        )
+        for (train, next_train, station, kind, time, hold), number in list(pairs.items())[: room.rows]
+    ]
+    if rows:
+        header = ("Train", "Next train", "Station", "Kind", "Time, min", "Longest hold, min", "Pairs of runs")
+        yield ReportTable(header, rows, "llllrrr", f"Links: {len(pairs):,}")
+    yield from cut_short(
+        len(rows), len(pairs), "first", review.scenario.table_names.reworded("links.csv has them all.")
+    )
 
 
 def _method(review: Review) -> Iterator[Paragraph]:
@@ -48,11 +116,15 @@ def _method(review: Review) -> Iterator[Paragraph]:
             f"Each wait has the cause that the times bear out. {rule}"
         )
     yield Paragraph(rule, "Method.")
+    may_cut = any(kind.min_dwell is not None for kind in scenario.classes.values()) or any(
+        pattern.wishes.min_dwells for pattern in scenario.patterns.distinct
+    )
+    but = ", except that a late train may shorten a stop as far as is given below" if may_cut else ""
     yield Paragraph(
         "A train blocks the section between two stations from when it enters until the margin after it leaves. Single "
         "track holds one train, and double track one each way, unless a headway lets trains follow each other. Trains "
-        "cross at stations with a free track that they fit. Running times and stops are as requested, and there is no "
-        "allowance for delays on the day.",
+        f"cross at stations with a free track that they fit. Running times and stops are as requested{but}, and there "
+        "is no allowance for delays on the day.",
         "Assumptions.",
     )
     files = [path.name for path in scenario.sources if path.suffix]
@@ -66,6 +138,9 @@ def _settings(kind: TrainClass) -> list[str]:
         *([f"threshold {kind.threshold_min:g} min"] if kind.threshold_min is not None else []),
         *(f"threshold {minutes:g} min against {name}" for name, minutes in kind.threshold_min_against),
         *([f"accumulation rate {kind.accumulation_rate:g}"] if kind.accumulation_rate is not None else []),
+        *([f"shortest stop {duration(kind.min_dwell)}"] if kind.min_dwell is not None else []),
+        *([f"leaves on {round_times(kind.rounding)}"] if kind.rounding > 1 else []),
+        *([f"tolerance {duration(kind.max_wait)}"] if kind.max_wait is not None else []),
     ]
     values = (
         kind.priority,
@@ -82,7 +157,14 @@ def _settings(kind: TrainClass) -> list[str]:
 def _point(point: Point) -> list[str]:
     kind = "halt" if point.is_halt else "crossing station" if point.has_loop else "block post"
     loop = _number(point.loop_length_m) if point.has_loop else "–"
-    return [point.name, kind, _number(point.km), "–" if point.is_halt else str(point.tracks), loop]
+    return [
+        point.name,
+        kind,
+        _number(point.km),
+        "–" if point.is_halt else str(point.tracks),
+        loop,
+        _number(point.crossing / 60 or None),
+    ]
 
 
 def _section(section: Section) -> list[str]:

@@ -7,7 +7,8 @@ from railsched.report.chapters.cells import cut_short, in_excerpt
 from railsched.report.charts import wait_distribution, waits_against_phi, waits_by_class
 from railsched.report.document import Cell, Element, Figures, Paragraph, ReportTable, Room
 from railsched.report.review import Review
-from railsched.report.wording import figure, listed
+from railsched.report.review.phi_effect import PhiEffect
+from railsched.report.wording import count, figure, listed
 
 _MOST_CLASSES_DRAWN = 24
 """So many fill a page. The table of waits has them all."""
@@ -58,16 +59,35 @@ def phi(review: Review) -> Iterator[Element]:
     used = (
         f"This plan has {in_use}." if review.rule == PHI_RULE and not review.by_rule else f"The scenario has {in_use}."
     )
-    best = effect.best
     yield Paragraph(
         f"At φ = 0 a train gives way only to higher ones that are already due. At φ = 1 it never delays one on the "
-        f"section ahead. {used} Of the values tried on these requests{in_excerpt(review)}, φ = {effect.phis[best]:g} "
-        f"gives the least waiting when it is weighted by class: {figure(effect.weighted_min[best])} min."
+        f"section ahead. {used} {_best(review, effect)}"
     )
     yield Figures([waits_against_phi.chart(review, effect), waits_against_phi.chart(review, effect, predicted=True)])
     header = [Cell(f"{phi:g}") for phi in effect.phis]
+    texts = {
+        "Refused": [figure(totals.refused if totals else None, 0) for totals in effect.totals if effect.refuses],
+        "Waiting, min": [figure(totals.total_min if totals else None) for totals in effect.totals],
+        "Weighted": [figure(totals.weighted_min if totals else None) for totals in effect.totals],
+    }
     rows: list[tuple[str | Cell, ...]] = [
-        (name, *(Cell(figure(minutes), tone="strong" if i == best else "") for i, minutes in enumerate(values)))
-        for name, values in (("Waiting, min", effect.total_min), ("Weighted", effect.weighted_min))
+        (name, *(Cell(text, tone="strong" if i == effect.best else "") for i, text in enumerate(row)))
+        for name, row in texts.items()
+        if row
     ]
     yield ReportTable(["With φ =", *header], rows, "l" + "r" * len(header))
+    if None in effect.totals:
+        yield Paragraph("A dash means that the rule finds no timetable with that value.", tone="aside")
+
+
+def _best(review: Review, effect: PhiEffect) -> str:
+    if effect.best is None or (totals := effect.totals[effect.best]) is None:
+        return "The rule finds no timetable with any of the values tried."
+    which = f"Of the values tried on these requests{in_excerpt(review)}, φ = {effect.phis[effect.best]:g}"
+    least = f"the least waiting when it is weighted by class: {figure(totals.weighted_min)} min."
+    if not effect.refuses:
+        return f"{which} gives {least}"
+    return (
+        f"{which} is best. It refuses {count(totals.refused, 'run')}, and the others wait "
+        f"{figure(totals.weighted_min)} min when that is weighted by class. Refusals count before minutes."
+    )

@@ -18,9 +18,14 @@ def blocks(review: Review, room: Room) -> Iterator[Element]:
     """When the tracks are taken, and each station in figures. Nothing, if no train has a track."""
     if not any(use.held for use in review.stations):
         return
+    linked = (
+        " But a set that turns round holds its track until its next run leaves, and trains that are coupled, joined or "
+        "split hold one track together."
+    )
     yield Paragraph(
         "A train holds a track from its arrival to its departure, also when it only passes. Time spent standing before "
-        "its first departure or after its last arrival is not counted.",
+        "its first departure or after its last arrival is not counted."
+        + (linked if any(timed.link.shares_a_track for timed in review.links) else ""),
         tone="aside",
     )
     yield Figures([track_occupancy.chart(review)], wide=True)

@@ -26,6 +26,11 @@ def blocks(review: Review) -> Iterator[Element]:
         yield _beside_the_rule(review)
     if not review.tallies.by_point.any():
         return
+    if won_back := review.tallies.won_back_min:
+        yield Paragraph(
+            f"The waits on the way add up to {figure(review.tallies.by_point.sum())} min, and late trains win back "
+            f"{figure(won_back)} min. The charts and the causes below count each wait before that is taken off."
+        )
     yield Figures([waits_by_station.chart(review), waits_by_time.hour_chart(review)])
     if review.several_days:
         yield Figures([waits_by_time.day_chart(review)], wide=True)
@@ -35,7 +40,11 @@ def blocks(review: Review) -> Iterator[Element]:
     yield Heading("Causes")
     yield Paragraph("If a wait had several causes in turn, the one that took most of the time is named.", tone="aside")
     reasons, total = review.tallies.by_reason.items(), review.tallies.by_point.sum()
-    rows = [(reason, f"{waits:,}", figure(minutes), percent(minutes / total)) for reason, (waits, minutes) in reasons]
+    rows: list[tuple[str, ...]] = [
+        (reason, f"{waits:,}", figure(minutes), percent(minutes / total)) for reason, (waits, minutes) in reasons
+    ]
+    if won_back:
+        rows += [("won back", "", figure(-won_back), ""), ("left", "", figure(total - won_back), "")]
     yield ReportTable(("Cause", "Waits", "Minutes", "Share"), rows, "lrrr")
 
 
@@ -45,11 +54,12 @@ def _classes(review: Review) -> ReportTable:
     for kind, own in zip(summary.classes, minutes, strict=True):
         figures = (kind.mean_wait_min, kind.p95_wait_min, kind.max_wait_min, kind.predicted_mean_wait_min)
         share = percent(own / sum(minutes)) if any(minutes) else "–"
-        counts = (f"{kind.trains:,}", f"{kind.trains_waiting:,}")
+        counts = (f"{kind.trains:,}", *([f"{kind.refused:,}"] if summary.refused else []), f"{kind.trains_waiting:,}")
         rows.append((class_cell(review, kind.name), *counts, figure(own), share, *map(figure, figures)))
     predicted = "Predicted mean (rough)" if summary.prediction_is_rough else "Predicted mean"
-    header = ("Class", "Trains", "That wait", "In all", "Share", "Mean", "95% within", "Longest", predicted)
-    return ReportTable(header, rows, "lrrrrrrrr")
+    trains = ("With a path", "Refused") if summary.refused else ("Trains",)
+    header = ("Class", *trains, "That wait", "In all", "Share", "Mean", "95% within", "Longest", predicted)
+    return ReportTable(header, rows, "l" + "r" * (len(header) - 1))
 
 
 def _beside_the_rule(review: Review) -> ReportTable:
@@ -58,9 +68,9 @@ def _beside_the_rule(review: Review) -> ReportTable:
     rows: list[tuple[str | Cell, ...]] = [
         (class_cell(review, a.name), *map(figure, (a.mean_wait_min, b.mean_wait_min, a.max_wait_min, b.max_wait_min)))
         for a, b in zip(own.classes, theirs.classes, strict=True)
-        if b.trains
+        if a.trains or b.trains
     ]
-    means = (figure(summary.total_wait_min / summary.trains) for summary in (own, theirs))
+    means = (figure(summary.total_wait_min / summary.trains if summary.trains else None) for summary in (own, theirs))
     longest = (max(kind.max_wait_min or 0 for kind in summary.classes) for summary in (own, theirs))
     rows.append(tuple(Cell(text, tone="strong") for text in ("All trains", *means, *map(figure, longest))))
     return ReportTable(("Class", "Mean here", "By the rule", "Longest here", "By the rule"), rows, "lrrrr")

@@ -45,6 +45,9 @@ _KEY_LETTERS, _MOST_FOR_A_MEANING = 40, 0.85
 _SWATCH, _SWATCH_GAP, _COLUMN_GAP, _KEY_GAP = 1.4, 0.5, 1.1, 1.0
 """The parts of the key, in type sizes."""
 
+Key = list[tuple[str, Artist]]
+"""Each meaning in a chart's key, with an artist in its style."""
+
 
 class Bars(PolyCollection):
     """Rectangles, each given as (left, right, bottom, top). The page shows a bar's tip under the pointer."""

@@ -12,14 +12,14 @@ from railsched.report.wording import figure
 _MOST_CLASSES = 6
 
 
-def main_classes(review: Review) -> dict[str, str]:
-    """With their colours: all that have trains, or if those are too many to tell apart, the ones that wait most."""
-    colours, tallies = class_colours(review.scenario.classes), review.tallies
-    waiting = {
-        name: minutes
-        for name, minutes, trains in zip(colours, tallies.by_class.tolist(), tallies.sorted_waits, strict=True)
-        if len(trains)
-    }
+def main_classes(review: Review, *, with_refused: bool = False) -> dict[str, str]:
+    """With their colours: all that have trains, or if those are too many to tell apart, the ones that wait most.
+
+    `with_refused` takes in the classes whose runs are all refused.
+    """
+    colours, present = class_colours(review.scenario.classes), _present(review, with_refused)
+    minutes = zip(colours, review.tallies.by_class.tolist(), strict=True)
+    waiting = {name: own for name, own in minutes if name in present}
     chosen: dict[str, str] = {}
     for name in sorted(waiting, key=lambda name: -waiting[name]):
         if len(chosen) < _MOST_CLASSES:
@@ -27,10 +27,21 @@ def main_classes(review: Review) -> dict[str, str]:
     return {name: colour for name, colour in colours.items() if chosen.get(colour) == name}
 
 
-def which_classes(review: Review) -> str:
+def which_classes(review: Review, *, with_refused: bool = False) -> str:
     """Words for the end of a title, if some classes are left out."""
-    shown, with_trains = len(main_classes(review)), sum(len(waits) > 0 for waits in review.tallies.sorted_waits)
+    shown, with_trains = len(main_classes(review, with_refused=with_refused)), len(_present(review, with_refused))
     return f": {shown} of the classes that wait most" if shown < with_trains else ""
+
+
+def _present(review: Review, with_refused: bool) -> set[str]:
+    scenario = review.timetable.scenario
+    return {pattern.class_name for pattern in (scenario.whole if with_refused else scenario).patterns.distinct}
+
+
+def minutes_unit(review: Review) -> str:
+    """For the axis of a chart that adds up the waits on the way."""
+    won_back = review.tallies.won_back_min
+    return f"minutes, before {figure(won_back)} won back" if won_back else "minutes"
 
 
 class ClassStack:

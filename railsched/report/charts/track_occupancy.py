@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 
 from railsched.model.clock import DAY, HOUR
@@ -10,6 +11,7 @@ from railsched.model.network import Point
 from railsched.report.charts.axes import (
     SMALL_TYPE,
     Bars,
+    Key,
     clock_axis,
     finish,
     name_rows,
@@ -19,14 +21,17 @@ from railsched.report.charts.axes import (
     text_width,
 )
 from railsched.report.document import Chart
-from railsched.report.drawing import FAINT, GREY, class_colours
+from railsched.report.drawing import FAINT, GREY, WHITE, class_colours
 from railsched.report.review import Review
 from railsched.report.review.excerpt import LONGEST_DAY
 from railsched.report.review.stations import StationUse, fullest_first
 from railsched.report.times import TimeFormat
+from railsched.report.wording import listed
 
 _MOST_TRACKS, _MOST_VISITS = 48, 3000
 _ROW_HEIGHT, _HALF_BAR, _GAP = 11.0, 0.36, 4.0
+_HOLLOW = 3.5
+"""The points that are left white along the middle of a waiting set's bar."""
 _THINNEST = 1 / 900
 """The share of the axis that a train takes even if it only passes."""
 
@@ -53,17 +58,25 @@ def draw(ax: Axes, review: Review, stations: Sequence[StationUse]) -> None:
     name_rows(ax, {row: use.station.name for row, use in first_rows.items()}, len(tracks))
     for row, use in list(first_rows.items())[::2]:
         ax.axhspan(row - 0.5, row + len(use.held) - 0.5, color=FAINT, alpha=0.4, linewidth=0)
-    edges, classes, tips = [], [], []
+    edges, classes, tips, waiting_sets = [], [], [], []
     for row, (use, track) in enumerate(tracks):
-        for visit in (v for v in use.visits if v.track == track and v.leaves >= start and v.arrives < end):
-            left, request = max(start, visit.arrives), visit.train.request
-            right = min(end, max(visit.leaves, left + _THINNEST * (end - start)))
+        for hold in (h for h in use.holds if h.track == track and h.leaves >= start and h.arrives < end):
+            left, requests = max(start, hold.arrives), [visit.train.request for visit in hold.visits]
+            right = min(end, max(hold.leaves, left + _THINNEST * (end - start)))
             edges.append((left / HOUR, right / HOUR, row - _HALF_BAR, row + _HALF_BAR))
-            classes.append(request.class_name)
-            tips.append(f"{review.scenario.label(request.train, request.run)}, {times.exact(visit.arrives)}")
+            classes.append(requests[0].class_name)
+            tips.append(
+                f"{listed([review.scenario.label(*one.name) for one in requests])}, {times.exact(hold.arrives)}"
+            )
+            if (stands := hold.waiting_set) and stands[0] < end and stands[1] > start:
+                waiting_sets.append([(max(start, stands[0]) / HOUR, row), (min(end, stands[1]) / HOUR, row)])
     colours = class_colours(review.scenario.classes)
     ax.add_collection(Bars(edges, [colours[name] for name in classes], tips), autolim=False)
-    finish(ax, [(name, Patch(facecolor=colour)) for name, colour in colours.items() if name in classes])
+    key: Key = [(name, Patch(facecolor=colour)) for name, colour in colours.items() if name in classes]
+    if waiting_sets:
+        ax.add_collection(LineCollection(waiting_sets, colors=WHITE, linewidths=_HOLLOW, zorder=3), autolim=False)
+        key.append(("a set waits between two runs", Patch(facecolor=WHITE, edgecolor=GREY, linewidth=1.5)))
+    finish(ax, key)
     if size_in_points(ax)[1] >= SMALL_TYPE * (len(tracks) + 1):
         beside = shifted(ax, ax.get_yaxis_transform(), x=-_GAP)
         for row, (_, track) in enumerate(tracks):

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from railsched.report.charts.axes import Bars, bar_axes, finish, write_after_bar
-from railsched.report.charts.classes import ClassStack
+from railsched.report.charts.classes import ClassStack, minutes_unit
 from railsched.report.document import Chart
 from railsched.report.review import Review
 from railsched.report.wording import figure
@@ -23,7 +23,7 @@ def draw(ax: Axes, review: Review) -> None:
     """x is in minutes, and the station with the n-th most waiting is at y = n, from 0."""
     minutes, names = review.tallies.by_point, list(review.scenario.network.points)
     totals, shown, stack = minutes.sum(axis=1), _ranked(review)[:_MOST_STATIONS], ClassStack(review)
-    bar_axes(ax, [names[number] for number in shown], totals.max(), "minutes")
+    bar_axes(ax, [names[number] for number in shown], totals.max(), minutes_unit(review))
     edges, colours, tips = [], [], []
     for row, number in enumerate(shown):
         for left, right, colour, tip in stack.parts(minutes[number], names[number]):

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from railsched.model.clock import DAY, HOUR
 from railsched.report.charts.axes import Bars, finish, name_columns, number_axis, set_style
-from railsched.report.charts.classes import ClassStack
+from railsched.report.charts.classes import ClassStack, minutes_unit
 from railsched.report.document import Chart
 from railsched.report.review import Review
 from railsched.report.review.tallies import MinuteArray
@@ -39,7 +39,7 @@ def draw(ax: Axes, review: Review, minutes: MinuteArray, names: Sequence[str], u
     set_style(ax, grid=ax.yaxis)
     ax.set(xlim=(-edge, len(names) - 1 + edge), ylim=(0, minutes.sum(axis=1).max() * _HEADROOM or 1))
     name_columns(ax, names, unit)
-    number_axis(ax.yaxis, "minutes")
+    number_axis(ax.yaxis, minutes_unit(review))
     edges, colours, tips = [], [], []
     for column, name in enumerate(names):
         for bottom, top, colour, tip in stack.parts(minutes[column], name):

@@ -5,29 +5,49 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from railsched.report.chapters import document_of
 from railsched.report.charts import train_graph
-from railsched.report.document import Cell, ReportTable, Room
+from railsched.report.document import Cell, Document, ReportTable, Room, cell_of
 from railsched.report.drawing import class_colours
-from railsched.report.page.graph_data import graph_data, train_numbers
+from railsched.report.page.graph_data import graph_data, marks_in_use, train_numbers
 from railsched.report.rendering import svg_of
 from railsched.report.review import Review
 
 ROOM = Room(rows=2000, places=2000, grid_cells=160_000)
 """A browser scrolls and folds its lists, so they may be longer than on paper."""
 
-_ALIGNMENT = {"l": "", "r": "number", "t": "prose"}
+_ALIGNMENT = {"l": "", "r": "number", "t": "prose", "w": "words"}
 _SCRIPTS = (
-    *("timetable", "time", "view", "labels", "canvas", "distance_axis", "graph", "strips"),
+    *("timetable", "time", "view", "labels", "canvas", "distance_axis", "graph", "links", "strips"),
     *("selection", "panel", "pointer", "controls"),
 )
 
 
 def report_html(review: Review) -> str:
     """The whole page, with its style, its script and the graph's data within it."""
+    script = "\n".join(_source(f"script/{name}.js") for name in _SCRIPTS)
+    data = json.dumps(graph_data(review), ensure_ascii=False, separators=(",", ":"))
+    return _template(train_numbers(review)).render(
+        document=document_of(review, ROOM),
+        review=review,
+        colours=class_colours(review.scenario.classes),
+        marks=marks_in_use(review),
+        still_graph=train_graph.chart(review, review.opening),
+        style=Markup(_source("page.css") + _source("viewer.css")),
+        script=Markup(script),
+        data=Markup(data.replace("<", "\\u003c")),  # So that no name can end the element that holds it.
+    )
+
+
+def plain_html(document: Document) -> str:
+    """A page for a document that has no train graph. It has no script."""
+    return _template({}).render(document=document, style=Markup(_source("page.css")), script=None)
+
+
+def _template(numbers: Mapping[tuple[str, int], int]) -> Template:
     templates = Environment(
         loader=PackageLoader(__name__, "."),
         autoescape=True,
@@ -36,23 +56,12 @@ def report_html(review: Review) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    numbers = train_numbers(review)
     templates.filters.update(
         kind=lambda block: type(block).__name__,
         svg=svg_of,
         table=lambda table: _table_html(table, numbers),
     )
-    script = "\n".join(_source(f"script/{name}.js") for name in _SCRIPTS)
-    data = json.dumps(graph_data(review), ensure_ascii=False, separators=(",", ":"))
-    return templates.get_template("page.html").render(
-        document=document_of(review, ROOM),
-        review=review,
-        colours=class_colours(review.scenario.classes),
-        still_graph=train_graph.chart(review, review.opening),
-        style=Markup(_source("page.css") + _source("viewer.css")),
-        script=Markup(script),
-        data=Markup(data.replace("<", "\\u003c")),  # So that no name can end the element that holds it.
-    )
+    return templates.get_template("page.html")
 
 
 def _source(name: str) -> str:
@@ -78,6 +87,9 @@ def _table_html(table: ReportTable, numbers: Mapping[tuple[str, int], int]) -> M
 
     body = "\n".join(row("td", cells) for cells in table.rows)
     opening = '<table class="grid">' if table.is_grid else "<table>"
+    if table.is_stacked:
+        labels = (f"--header-{number}:{json.dumps(cell_of(cell).text)}" for number, cell in enumerate(table.header, 1))
+        opening = f'<table class="stacked" style="{escape(";".join(labels))}">'
     return Markup(f"{opening}<thead>{row('th', table.header)}</thead>\n<tbody>\n{body}\n</tbody></table>")
 
 

@@ -1,10 +1,11 @@
 """What the page's script draws. Points, classes, routes and trains are referred to by their places in their lists."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from typing import Any
 
 from railsched.model.movements import TrainPath
+from railsched.model.outcomes import RefusedRun
 from railsched.model.passages import passages
 from railsched.model.requests import Request
 from railsched.model.timetable import ScheduledTrain, Wait
@@ -12,8 +13,10 @@ from railsched.report.drawing import class_colours
 from railsched.report.explaining import explanation, is_a_race
 from railsched.report.review import Review
 from railsched.report.review.lines import GraphLine, through_routes
+from railsched.report.review.links import TimedLink, requested_links
 from railsched.report.review.markers import MOST_MARKERS, ConflictMarker
 from railsched.report.right_to_left import isolated, name_marker
+from railsched.report.run_words import link_sentence, refusal_sentences, shortened_stops, since_kept, terms
 from railsched.report.times import TimeFormat
 
 Json = dict[str, Any]
@@ -21,17 +24,34 @@ Json = dict[str, Any]
 
 def train_numbers(review: Review) -> dict[tuple[str, int], int]:
     """For each train and run on the graph, its place in the script's list of trains."""
-    paths = [*(train.path for train in review.excerpt.timetable.trains), *review.strays_shown]
-    return {(path.train, path.run): number for number, path in enumerate(paths)}
+    timetable = review.excerpt.timetable
+    runs: list[Request | TrainPath] = [
+        *timetable.scenario.requests,
+        *(r.request for r in timetable.refusals),
+        *review.strays_shown,
+    ]
+    return {(run.train, run.run): number for number, run in enumerate(runs)}
+
+
+def marks_in_use(review: Review) -> set[str]:
+    """What the graph has for its key to explain, besides what every graph has."""
+    timetable, links = review.excerpt.timetable, review.excerpt.timetable.scenario.links
+    present = {
+        "fixed": any(pattern.wishes.fixed for pattern in timetable.scenario.patterns.distinct),
+        "kept": timetable.scenario.kept,
+        "refused": timetable.refusals,
+        "coupled": any(link.coupled for link in links),
+        "broken": timetable.broken_connections,
+    }
+    return {*(link.kind.value for link in links), *(mark for mark, found in present.items() if found)}
 
 
 def graph_data(review: Review) -> Json:
-    """The excerpt's trains, lines, closures and conflict markers, as script/timetable.js reads them."""
+    """The excerpt's trains, links, lines, closures and conflict markers, as script/timetable.js reads them."""
     scenario, excerpt, times = review.scenario, review.excerpt, TimeFormat.of(review)
     network, opening, writer = scenario.network, review.opening, _Writer(review)
     trains = [writer.train(train) for train in excerpt.timetable.trains]
-    for train, path in zip(trains, review.rule_paths, strict=False):
-        train |= {"rule": _steps(path), "ruleTracks": [track or 0 for track in path.tracks]}
+    trains += map(writer.refused, excerpt.timetable.refusals)
     trains += map(writer.stray, review.strays_shown)
     closures = [c for c in scenario.closures if excerpt.is_whole or (c.start < excerpt.end and c.end > excerpt.start)]
     return {
@@ -47,6 +67,8 @@ def graph_data(review: Review) -> Json:
         "lines": [writer.line(line) for line in review.lines],
         "throughRoutes": [writer.line(line) for line in through_routes(excerpt.timetable, review.lines)],
         "trains": trains,
+        "hasRule": review.by_rule is not None,
+        "links": [writer.link(timed) for timed in requested_links(excerpt.timetable.scenario.whole)],
         "routes": writer.routes,
         "closures": [[writer.points(closure.points), closure.start, closure.end] for closure in closures],
         "conflicts": [writer.marker(marker, "") for marker in review.conflicts.markers],
@@ -78,9 +100,37 @@ class _Writer:
 
     def train(self, train: ScheduledTrain) -> Json:
         request, path = train.request, train.path
-        written = self._path(path, request) | {"kind": self._kinds[request.class_name]}
+        written = self._path(path, request) | self._of_request(request, shortened_stops(train))
         if (path.arrivals, path.departures) != (request.arrivals, request.departures):
             written |= {"requested": _steps(request), "waits": [self._wait(train, wait) for wait in train.waits]}
+        return written
+
+    def refused(self, refusal: RefusedRun) -> Json:
+        request = refusal.request
+        path = TrainPath(*request.name, request.points, request.arrivals, request.departures, tracks=())
+        in_its_way = [self._numbers[other.name] for other in refusal.conflicts_with if other.name in self._numbers]
+        words = self._marked(" ".join(refusal_sentences(self._review, refusal)))
+        return self._path(path, request) | self._of_request(request, ()) | {"refused": words, "inItsWay": in_its_way}
+
+    def link(self, timed: TimedLink) -> list[Any]:
+        link, coupled = timed.link, [timed.coupled.start, timed.coupled.stop - 1]
+        trains, text = (
+            [self._numbers[link.run], self._numbers[link.next_run]],
+            link_sentence(self._review, link, link.run),
+        )
+        return [link.kind, trains, [link.position, link.next_position], coupled, link.time, self._marked(text)]
+
+    def _of_request(self, request: Request, on_its_path: Iterable[str]) -> Json:
+        """Its class, and as far as it has them: its mark, what the panel tells of it, and its path by the rule."""
+        review, written = self._review, Json(kind=self._kinds[request.class_name])
+        if request.wishes.fixed or request.name in review.scenario.kept:
+            written["mark"] = "fixed" if request.wishes.fixed else "kept"
+        tolerance = review.scenario.pattern_tolerance(request.pattern)
+        links = (link_sentence(review, link, request.name) for link in review.runs.links(request.name))
+        if notes := [*since_kept(review, request), *terms(request, tolerance), *on_its_path, *links]:
+            written["notes"] = list(map(self._marked, notes))
+        if path := review.rule_paths.get(request.name):
+            written |= {"rule": _steps(path), "ruleTracks": [track or 0 for track in path.tracks]}
         return written
 
     def stray(self, path: TrainPath) -> Json:

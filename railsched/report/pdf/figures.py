@@ -26,7 +26,7 @@ _TITLE_TYPE, _TITLE_LINE, _GAP = 8.5, 12.0, 14.0
 _ABOVE_TITLE, _BELOW_TITLE, _BELOW_CHART = 3.0, 5.0, 4.0
 _SQUEEZE = 0.85
 """A chart may be drawn this much lower than it would like, to fit what is left of a page."""
-_BELOW_THE_FIRST_GRAPH = 50.0
+_BELOW_THE_CONTENTS = 8.0
 _AROUND_A_CHART = 60.0
 """About what its title, key and ticks take."""
 _FORM = "chart-"
@@ -128,10 +128,10 @@ def least_height(chart: Chart) -> float:
     return _SQUEEZE * chart.height + _AROUND_A_CHART
 
 
-def first_graph(forms: ChartForms, chart: Chart, width: float, height: float) -> Flowable:
+def first_graph(forms: ChartForms, chart: Chart, width: float, height: float, contents_height: float) -> Flowable:
     """It fills the first page, down to the contents: at least a quarter of it, and at most 70%."""
     heights = (0.25 * height, min(0.7 * height, 2 * chart.height))
-    return _ChartRow(forms, [chart], width, heights, spare=_BELOW_THE_FIRST_GRAPH)
+    return _ChartRow(forms, [chart], width, heights, spare=contents_height + _BELOW_THE_CONTENTS)
 
 
 def graph_figure(forms: ChartForms, chart: Chart, width: float, height: float, is_alone: bool) -> Flowable:

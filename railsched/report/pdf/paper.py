@@ -49,9 +49,10 @@ class Contents(Flowable):
     def __init__(self, chapters: Sequence[Chapter]) -> None:
         super().__init__()
         self._chapters, self._rows = chapters, -(-len(chapters) // _CONTENTS_COLUMNS)
+        self.height = _CONTENTS_LINE * (self._rows + 0.5)
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
-        self.width, self.height = aW, _CONTENTS_LINE * (self._rows + 0.5)
+        self.width = aW
         return self.width, self.height
 
     def draw(self) -> None:
@@ -72,7 +73,7 @@ class Book(BaseDocTemplate):
     """Its page templates are "upright" and "side". The same report gives the same bytes."""
 
     def __init__(self, out: IO[bytes], paper: Paper, document: Document) -> None:
-        title = f"{document.title}: planning report"
+        title = f"{document.title}: {document.subject}"
         super().__init__(out, title=title, author="", creator="railsched", lang="en", invariant=1, initialFontName=FONT)
         self._paper, self._footer = paper, f"{as_drawn(shortened(document.title))} · {document.subtitle}"
         for name, on_side in (("upright", False), ("side", True)):

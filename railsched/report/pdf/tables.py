@@ -20,7 +20,11 @@ _TONE_COLOURS = {"alarm": FAULT, "faint": "#78828d"}
 _GRID_ROW, _GRID_TITLE = 8.8, 30
 _KEPT_WHOLE = 0.85
 """A grid that takes less than this share of a page is not split."""
-_WIDEST_GRID_NAME = 110.0
+_WIDEST_GRID_NAME, _WIDEST_WORDS = 110.0, 88.0
+_MOST_LINES = 50
+"""If a row has more, rows may run on to the next page, since it might not fit on one."""
+_MOST_ROWS = 500
+"""A longer table is set as several, since reportlab copies the rest of a table at each page break."""
 
 _Rows = Sequence[Sequence[Cell]]
 
@@ -38,7 +42,12 @@ def tables_of(table: ReportTable, width: float, height: float) -> Iterator[platy
     whole = [max(own, _width(cell, _TYPE)) for own, cell in zip(body, header, strict=True)]
     words = [max(_width(cell._replace(text=word), _TYPE) for word in cell.text.split(" ")) for cell in header]
     wanted = whole if sum(whole) <= width else list(map(max, body, words))
-    yield _table(rows, table.align, _narrowed(wanted, width), _TYPE, 1.8)
+    if sum(wanted) > width:
+        wanted = [
+            min(own, _WIDEST_WORDS) if letter == "w" else own for own, letter in zip(wanted, table.align, strict=True)
+        ]
+    for first in range(1, max(2, len(rows)), _MOST_ROWS):
+        yield _table([header, *rows[first : first + _MOST_ROWS]], table.align, _narrowed(wanted, width), _TYPE, 1.8)
 
 
 def _grid(table: ReportTable, rows: _Rows, width: float, height: float) -> Iterator[platypus.Flowable]:
@@ -74,8 +83,16 @@ def _table(rows: _Rows, align: str, widths: Sequence[float], size: float, spacin
         for y, row in enumerate(rows)
     ]
     texts = [[_broken(cell, own, size) for cell, own in zip(row, widths, strict=True)] for row in rows]
+    is_tall = any(text.count("\n") >= _MOST_LINES for row in texts for text in row)
     return platypus.LongTable(
-        texts, list(widths), style=lines, cellStyles=styles, repeatRows=1, hAlign="LEFT", spaceAfter=7
+        texts,
+        list(widths),
+        style=lines,
+        cellStyles=styles,
+        repeatRows=1,
+        hAlign="LEFT",
+        spaceAfter=7,
+        splitInRow=is_tall,
     )
 
 

@@ -90,9 +90,19 @@ def title(document: Document) -> list[platypus.Flowable]:
 def chapter_heading(chapter: Chapter, room_needed: float) -> Iterator[platypus.Flowable]:
     """It goes on a new page if this one has fewer points left than `room_needed`."""
     yield platypus.CondPageBreak(room_needed)
+    yield _in_the_outline(chapter)
+
+
+def part_heading(part: Chapter) -> Iterator[platypus.Flowable]:
+    """It starts a new page."""
+    yield platypus.PageBreak()
+    yield _in_the_outline(part)
+
+
+def _in_the_outline(chapter: Chapter) -> ChapterHeading:
     made = ChapterHeading(_markup(chapter.title), _style(13, fontName=BOLD, spaceBefore=18, spaceAfter=4))
     made.anchor, made.title = chapter.anchor, chapter.title
-    yield made
+    return made
 
 
 def heading(text: str, room_needed: float = 80) -> Iterator[platypus.Flowable]:

@@ -5,21 +5,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from railsched.model.causes import timetable_of
-from railsched.model.checker import Finding, count_request_conflicts, timetable_faults
+from railsched.model.checker import Finding, count_request_conflicts, require_consistent, timetable_faults
 from railsched.model.movements import TrainPath
+from railsched.model.requests import RunName
 from railsched.model.rules import EDITED, PHI_RULE
 from railsched.model.scenario import Scenario
 from railsched.model.summary import Summary
 from railsched.model.timetable import Timetable
 from railsched.queueing import predict_scenario
 from railsched.queueing.figures import Law
-from railsched.report.review.excerpt import LONGEST_DAY, Excerpt, Window, excerpt_of, part_of, span_of
+from railsched.report.review.class_runs import ClassRuns, class_runs
+from railsched.report.review.excerpt import LONGEST_DAY, Excerpt, Window, excerpt_of, span_of
 from railsched.report.review.lines import GraphLine, lines_in_use
+from railsched.report.review.links import TimedLink, scheduled_links
 from railsched.report.review.markers import ConflictMarker, Conflicts, conflicts_among, markers_of
 from railsched.report.review.phi_effect import PhiEffect, phi_effect
+from railsched.report.review.runs import RunIndex
 from railsched.report.review.sheets import GraphSheet, busiest_sheet
 from railsched.report.review.stations import StationUse, station_uses
 from railsched.report.review.tallies import Tallies, tallies_of
+from railsched.runtime.errors import NoSolutionError
 from railsched.studies.agreement import Comparison, compare_with_prediction
 from railsched.studies.capacity.headroom import Headroom, find_headroom
 from railsched.studies.capacity.limits import Limits
@@ -35,9 +40,9 @@ class Review:
 
     timetable: Timetable
     scenario: Scenario
-    """With every request, also those that an edited timetable lacks."""
+    """With every request, also those that are refused, or that an edited timetable lacks."""
     by_rule: Timetable | None
-    """A rule's timetable to set beside it, if it was made by the optimiser or by hand."""
+    """A rule's timetable to set beside it, if it was made by the optimiser or by hand, and the rule finds one."""
     window: Window | None = None
     """The time to show train by train, if one is chosen."""
     faults: Sequence[Finding] = ()
@@ -45,13 +50,17 @@ class Review:
     """Trains that were not requested, or are off their routes. They are drawn, but are in no figure."""
     limits: Limits | None = None
     """On capacity, if not the defaults."""
+    rule: str = PHI_RULE
+    """The priority rule that made it, or that it is compared with."""
 
     @classmethod
     def of(cls, timetable: Timetable, window: Window | None = None, summary: Summary | None = None) -> "Review":
         """Of a valid timetable. Give its summary if that is known."""
-        review = cls(timetable, timetable.scenario, timetable.search.by_rule if timetable.search else None, window)
+        scenario, by_rule = timetable.scenario.whole, timetable.search.by_rule if timetable.search else None
         if timetable.rule == EDITED:
-            review.by_rule = plan(timetable.scenario.whole, PHI_RULE)
+            by_rule = _by_rule(scenario, PHI_RULE)
+        rule = PHI_RULE if timetable.search or timetable.rule == EDITED else timetable.rule
+        review = cls(timetable, scenario, by_rule, window, rule=rule)
         if summary:
             review.summary = summary
         return review
@@ -61,20 +70,34 @@ class Review:
         cls, scenario: Scenario, paths: Sequence[TrainPath], rule: str, window: Window | None = None
     ) -> "Review":
         """Of any paths. If they are just what the rule gives, they get the rule's own explanations."""
-        by_rule = plan(scenario, rule)
-        if {train.path for train in by_rule.trains} == set(paths):
+        by_rule = _by_rule(scenario, rule)
+        if by_rule and {train.path for train in by_rule.trains} == set(paths):
             return cls.of(by_rule, window)
         timetable = with_refusals(timetable_of(scenario, paths, by_rule))
         known = {(train.path.train, train.path.run) for train in timetable.trains}
         strays = [path for path in paths if (path.train, path.run) not in known]
-        return cls(
-            timetable, scenario, by_rule, window, timetable_faults(scenario, paths, may_leave_early=True), strays
-        )
+        faults = timetable_faults(scenario, paths, may_leave_early=True)
+        return cls(timetable, scenario, by_rule, window, faults, strays, rule=rule)
 
     @property
-    def rule(self) -> str:
-        """The priority rule that made it, or that it is compared with."""
-        return (self.by_rule or self.timetable).rule
+    def has_trains(self) -> bool:
+        """False if no run has a path. There is then no waiting, occupancy or prediction to tell of."""
+        return bool(self.timetable.scenario.requests)
+
+    @cached_property
+    def runs(self) -> RunIndex:
+        """Each run's path, links, refusal and change."""
+        return RunIndex(self.timetable)
+
+    @cached_property
+    def class_runs(self) -> list[ClassRuns]:
+        """What each class asked for and was given, over the whole period."""
+        return class_runs(self.scenario, self.timetable)
+
+    @cached_property
+    def links(self) -> list[TimedLink]:
+        """Those among the trains of the excerpt."""
+        return scheduled_links(self.excerpt.timetable)
 
     @cached_property
     def span(self) -> tuple[int, int]:
@@ -90,7 +113,7 @@ class Review:
     def summary(self) -> Summary:
         """Of the whole timetable. Its conflicts are those among all requests, also any that the timetable lacks."""
         summary = summarise(self.timetable)
-        if self.timetable.scenario is self.scenario:
+        if self.timetable.scenario.whole is self.scenario:
             return summary
         return replace(summary, conflicts=count_request_conflicts(self.scenario))
 
@@ -122,13 +145,12 @@ class Review:
         return excerpt_of(self.timetable, self.window, [fault.start for fault in self.faults])
 
     @cached_property
-    def rule_paths(self) -> list[TrainPath]:
-        """Those of `by_rule`, for the trains of the excerpt."""
+    def rule_paths(self) -> dict[RunName, TrainPath]:
+        """Those of `by_rule`, for the runs of the excerpt that it does not refuse."""
         if self.by_rule is None:
-            return []
-        number_of = {request: number for number, request in enumerate(self.scenario.requests)}
-        numbers = [number_of[request] for request in self.excerpt.timetable.scenario.requests]
-        return [train.path for train in part_of(self.by_rule, numbers).trains]
+            return {}
+        by_rule, names = RunIndex(self.by_rule), (r.name for r in self.excerpt.timetable.scenario.whole.requests)
+        return {name: train.path for name in names if (train := by_rule.train(name))}
 
     @cached_property
     def strays_shown(self) -> list[TrainPath]:
@@ -151,7 +173,7 @@ class Review:
     @cached_property
     def conflicts(self) -> Conflicts:
         """Among the requests of the excerpt."""
-        return conflicts_among(self.excerpt.timetable.scenario)
+        return conflicts_among(self.excerpt.timetable.scenario.whole)
 
     @cached_property
     def fault_markers(self) -> list[ConflictMarker]:
@@ -160,7 +182,8 @@ class Review:
         faults = [f for f in self.faults if excerpt.is_whole or (f.start < excerpt.end and f.end >= excerpt.start)]
         if not faults:
             return []
-        return markers_of(faults, [*self.scenario.requests, *(t.path for t in self.timetable.trains), *self.strays])
+        paths = [*(train.path for train in self.timetable.trains), *self.strays]
+        return markers_of(faults, [*self.scenario.requests, *paths], self.scenario.links)
 
     @cached_property
     def stations(self) -> list[StationUse]:
@@ -180,4 +203,13 @@ class Review:
     @cached_property
     def phi_effect(self) -> PhiEffect | None:
         """For the requests of the excerpt. None if φ does nothing there."""
-        return phi_effect(self.excerpt.timetable.scenario)
+        return phi_effect(self.excerpt.timetable.scenario.whole)
+
+
+def _by_rule(scenario: Scenario, rule: str) -> Timetable | None:
+    """None if the rule finds no timetable, though a planner may have. Wishes that cannot all hold are an error."""
+    require_consistent(scenario)
+    try:
+        return plan(scenario, rule)
+    except NoSolutionError:
+        return None

@@ -1,14 +1,15 @@
-"""From what a user asks to see in a plot, such as a route, a time or some stations, to that part of a review."""
+"""From what a user asks to see, such as a route, a time, some stations or a class, to that part of a review."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from railsched.formats.cells import CellError, parse_time
-from railsched.formats.diagnostics import did_you_mean
+from railsched.formats.diagnostics import did_you_mean, first_few
 from railsched.model.clock import Clock
 from railsched.model.network import Network
 from railsched.model.timetable import Timetable
 from railsched.report.review import Review
+from railsched.report.review.class_runs import ClassRuns
 from railsched.report.review.lines import GraphLine, line_through
 from railsched.report.review.sheets import GraphSheet, busiest_sheet
 from railsched.report.review.stations import StationUse
@@ -43,6 +44,16 @@ def chosen_stations(review: Review, names: Sequence[str]) -> list[StationUse]:
             cure = f"{did_you_mean(name, uses)}Choose among the stations that have trains; a halt has no tracks."
             raise InputError(Diagnostic("stations", f"no train takes a track at '{name}'", cure))
     return [uses[name] for name in dict.fromkeys(names)]
+
+
+def chosen_class(review: Review, name: str) -> ClassRuns:
+    """The runs of the named class, which must have requests."""
+    classes = {runs.name: runs for runs in review.class_runs}
+    if name not in classes:
+        fault = f"'{name}' has no requests" if name in review.scenario.classes else f"there is no class '{name}'"
+        cure = f"{did_you_mean(name, classes)}Choose from: {first_few(list(classes))}."
+        raise InputError(Diagnostic("class", fault, cure))
+    return classes[name]
 
 
 def _seconds(clock: Clock, argument: str, text: str) -> int:

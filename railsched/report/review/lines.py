@@ -14,6 +14,7 @@ from railsched.model.timetable import Timetable
 
 _MOST_THROUGH_ROUTES = 60
 _MOST_POINTS = 45
+_WHOLE_ROUTE = slice(None)
 _CRAMPED_RUN, _CRAMPED_SHARE, _EVENNESS = 6, 0.3, 0.8
 """A line is evened out if so many sections in a row have under this share of the mean length."""
 
@@ -35,11 +36,11 @@ class GraphLine:
         top, *_, bottom = self.depth
         return f"{top}–{bottom}"
 
-    def pieces(self, times: Request | TrainPath) -> Iterator[list[tuple[int, float]]]:
-        """A train's path as (time, depth), in one piece for each unbroken stay on this line."""
+    def pieces(self, times: Request | TrainPath, part: slice = _WHOLE_ROUTE) -> Iterator[list[tuple[int, float]]]:
+        """A train's path, or a part of it, as (time, depth), in one piece for each unbroken stay on this line."""
         piece: list[tuple[int, float]] = []
-        arrivals, departures = times.arrivals, times.departures
-        for i, step in enumerate(pairwise(times.points)):
+        arrivals, departures = times.arrivals[part], times.departures[part]
+        for i, step in enumerate(pairwise(times.points[part])):
             if step in self.steps:
                 here = self.depth[step[0]]
                 if not piece:
@@ -71,8 +72,8 @@ def line_through(network: Network, points: Sequence[str]) -> GraphLine:
 
 
 def lines_in_use(timetable: Timetable, most_points: int = _MOST_POINTS) -> list[GraphLine]:
-    """Every section that has a train is on one of them. The busiest comes first."""
-    network, routes = timetable.scenario.network, [request.points for request in timetable.scenario.requests]
+    """Every section that has a train, or a refused run, is on one of them. The busiest comes first."""
+    network, routes = timetable.scenario.network, [request.points for request in timetable.scenario.whole.requests]
     over = trains_over(routes)
     parts = [part for points in lines_of(network, routes) for part in _cut_up(points, over, most_points)]
     traffic = {points: sum(over[step] for step in pairwise(points)) for points in parts}
@@ -98,7 +99,7 @@ def through_routes(timetable: Timetable, lines: Sequence[GraphLine]) -> list[Gra
     network = timetable.scenario.network
     trains_on = Counter(
         min(route, route[::-1], key=lambda points: network.number_of[points[0]])
-        for route in (request.points for request in timetable.scenario.requests)
+        for route in (request.points for request in timetable.scenario.whole.requests)
         if len(set(route)) == len(route)
     )
     found: list[GraphLine] = []

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from railsched.model.checker import Finding, count_request_conflicts, request_conflicts
+from railsched.model.links import Link
 from railsched.model.movements import TrainPath
 from railsched.model.requests import Request
 from railsched.model.scenario import Scenario
@@ -48,17 +49,27 @@ def conflicts_among(scenario: Scenario) -> Conflicts:
         kept = 2 * len(by_start) // 3
         scenario, until = replace(scenario, requests=tuple(by_start[:kept])), by_start[kept].start
     findings = [finding for finding in request_conflicts(scenario) if until is None or finding.start < until]
-    return Conflicts(markers_of(findings, scenario.requests), until)
+    return Conflicts(markers_of(findings, scenario.requests, scenario.links), until)
 
 
-def markers_of(findings: Sequence[Finding], paths: Iterable[Request | TrainPath]) -> list[ConflictMarker]:
+def markers_of(
+    findings: Sequence[Finding], paths: Iterable[Request | TrainPath], links: Iterable[Link]
+) -> list[ConflictMarker]:
     """Each is put where its last train is when it is half over. Those of trains that have no path here are left out."""
     path_of = {(path.train, path.run): path for path in paths}
-    return [_marker(finding, path_of[finding.trains[-1]]) for finding in findings if finding.trains[-1] in path_of]
+    linked = {(run, link.station) for link in links for run in (link.run, link.next_run)}
+    return [
+        _marker(finding, path_of[run], (run, finding.place) in linked)
+        for finding in findings
+        if (run := finding.trains[-1]) in path_of
+    ]
 
 
-def _marker(finding: Finding, path: Request | TrainPath) -> ConflictMarker:
-    time = min(max((finding.start + finding.end) // 2, path.departures[0]), path.arrivals[-1])
+def _marker(finding: Finding, path: Request | TrainPath, is_linked_there: bool) -> ConflictMarker:
+    """Where a run is linked, its set may be there before the run begins or after it ends."""
+    time = (finding.start + finding.end) // 2
+    if not is_linked_there:
+        time = min(max(time, path.departures[0]), path.arrivals[-1])
     if finding.place in path.points:
         return ConflictMarker(finding, time, finding.place, finding.place, 0.0)
     i = max(0, bisect_right(path.arrivals, time) - 1)

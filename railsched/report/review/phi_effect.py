@@ -1,13 +1,26 @@
-"""What another φ would do to each class's mean wait."""
+"""What another φ would do to each class's mean wait, and to the refusals."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from railsched.model.scenario import Scenario
-from railsched.studies.sweep.curves import Curves, predicted_curves, scheduled_curves
+from railsched.model.scenario import Scenario, TrainClass
+from railsched.runtime.errors import NoSolutionError
+from railsched.studies.planned_waits import refusal_rank
+from railsched.studies.sweep.curves import Curves, ScheduledMeans, curves, predicted_curves, scheduled_means
 
 _MOST_CALLS_FOR_TENTHS = 1600
 """Above this, eleven more timetables would be worth compiling for, which a small plan should not wait for."""
+
+
+class PhiTotals(NamedTuple):
+    """What the φ rule gives at one φ. The minutes are those of the runs that have a path."""
+
+    refused: int
+    refusal_rank: tuple[float, ...]
+    weighted_min: float
+    total_min: float
 
 
 @dataclass(frozen=True)
@@ -18,18 +31,25 @@ class PhiEffect:
     """Each is given to every class."""
     scheduled: Curves
     predicted: Curves
-    total_min: list[float]
-    weighted_min: list[float]
-    """Like the total, of the requests as the φ rule schedules them."""
+    totals: list[PhiTotals | None]
+    """None where the rule finds no timetable."""
     chosen: dict[float, list[str]]
     """The values in use, with their classes. That of the highest priority has no effect, and is left out."""
 
     @property
-    def best(self) -> int:
-        """Which of `phis` gives the least weighted waiting. One that is in use wins a tie."""
-        return min(
-            range(len(self.phis)), key=lambda i: (round(self.weighted_min[i], 6), self.phis[i] not in self.chosen)
-        )
+    def refuses(self) -> bool:
+        """Whether any of the values refuses a run."""
+        return any(totals and totals.refused for totals in self.totals)
+
+    @property
+    def best(self) -> int | None:
+        """Which of `phis` refuses fewest, and then gives the least weighted waiting. One that is in use wins a tie."""
+        ranks = [
+            (totals.refusal_rank, round(totals.weighted_min, 6), phi not in self.chosen, i)
+            for i, (phi, totals) in enumerate(zip(self.phis, self.totals, strict=True))
+            if totals
+        ]
+        return min(ranks)[-1] if ranks else None
 
 
 def phi_effect(scenario: Scenario) -> PhiEffect | None:
@@ -44,7 +64,21 @@ def phi_effect(scenario: Scenario) -> PhiEffect | None:
         return None
     steps = 10 if len(scenario.requested.point) <= _MOST_CALLS_FOR_TENTHS else 4
     phis = sorted({step / steps for step in range(steps + 1)} | (set(chosen) if len(chosen) == 1 else set()))
-    scheduled = scheduled_curves(scenario, phis)
-    minutes = [[trains[kind.name] * (scheduled[kind.name][i] or 0) for kind in classes] for i in range(len(phis))]
-    weighted = [sum(kind.weight * own for kind, own in zip(classes, row, strict=True)) for row in minutes]
-    return PhiEffect(phis, scheduled, predicted_curves(scenario, phis), list(map(sum, minutes)), weighted, chosen)
+    planned = [_planned(scenario.with_phi(phi)) for phi in phis]
+    scheduled = curves([means.minutes if means else dict.fromkeys(kind.name for kind in classes) for means in planned])
+    totals = [_totals(classes, trains, means) if means else None for means in planned]
+    return PhiEffect(phis, scheduled, predicted_curves(scenario, phis), totals, chosen)
+
+
+def _planned(scenario: Scenario) -> ScheduledMeans | None:
+    try:
+        return scheduled_means(scenario)
+    except NoSolutionError:
+        return None
+
+
+def _totals(classes: Sequence[TrainClass], trains: Counter[str], means: ScheduledMeans) -> PhiTotals:
+    """`trains` counts the requests of each class, refused or not."""
+    minutes = [(trains[kind.name] - means.refused[kind.name]) * (means.minutes[kind.name] or 0) for kind in classes]
+    weighted = sum(kind.weight * own for kind, own in zip(classes, minutes, strict=True))
+    return PhiTotals(sum(means.refused.values()), refusal_rank(classes, means.refused), weighted, sum(minutes))

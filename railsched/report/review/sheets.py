@@ -30,16 +30,21 @@ class GraphSheet(NamedTuple):
     end: int
     waiting: int = 0
     """Seconds, of the waits that begin on it."""
+    refused: int = 0
+    """The refused runs that begin on it."""
+
+    @property
+    def interest(self) -> tuple[int, int]:
+        """Of two sheets, the one with more of this is shown first: a refusal counts for more than any waiting."""
+        return self.refused, self.waiting
 
 
 def sheets_of(excerpt: Excerpt, line: GraphLine, most_hours: int) -> list[GraphSheet]:
-    """Every sheet of the line that has a scheduled train on it, in time order."""
+    """Every sheet of the line that has a scheduled train or a refused run on it, in time order."""
     trains = [train for train in excerpt.timetable.trains if not line.depth.keys().isdisjoint(train.path.points)]
-    spans = [
-        (max(min(piece)[0], excerpt.start), min(max(piece)[0], excerpt.end))
-        for train in trains
-        for piece in line.pieces(train.path)
-    ]
+    refused = [piece for refusal in excerpt.timetable.refusals for piece in line.pieces(refusal.request)]
+    pieces = [*(piece for train in trains for piece in line.pieces(train.path)), *refused]
+    spans = [(max(min(piece)[0], excerpt.start), min(max(piece)[0], excerpt.end)) for piece in pieces]
     spans = [(start, end) for start, end in spans if start <= end]
     if not spans:
         return []
@@ -54,7 +59,11 @@ def sheets_of(excerpt: Excerpt, line: GraphLine, most_hours: int) -> list[GraphS
             slot = (train.ready_time(wait.position) - origin) // width
             if slot in waiting and train.path.points[wait.position : wait.position + 2] in line.steps:
                 waiting[slot] += wait.seconds
-    return [GraphSheet(line, origin + i * width, origin + (i + 1) * width, seconds) for i, seconds in waiting.items()]
+    refusals = Counter((piece[0][0] - origin) // width for piece in refused)
+    return [
+        GraphSheet(line, origin + i * width, origin + (i + 1) * width, seconds, refusals[i])
+        for i, seconds in waiting.items()
+    ]
 
 
 def _slots(start: int, end: int, width: int) -> range:
@@ -76,10 +85,10 @@ def _time_grid(spans: Sequence[tuple[int, int]], most_hours: int) -> tuple[int, 
 
 
 def busiest_sheet(excerpt: Excerpt, lines: Sequence[GraphLine], faults: Sequence[ConflictMarker] = ()) -> GraphSheet:
-    """The one to look at first: that with the first fault, or else the first line's with the most waiting."""
+    """The one to look at first: that with the first fault, or else the first line's of most interest."""
     for fault, line in ((fault, line) for fault in faults[:1] for line in lines if fault.depth_on(line) is not None):
         for sheet in sheets_of(excerpt, line, HOURS_ON_SCREEN):
             if sheet.start <= fault.time <= sheet.end:
                 return sheet
     sheets = next(filter(None, (sheets_of(excerpt, line, HOURS_ON_SCREEN) for line in lines)), [])
-    return max(sheets, key=lambda sheet: sheet.waiting, default=GraphSheet(lines[0], excerpt.start, excerpt.end))
+    return max(sheets, key=lambda sheet: sheet.interest, default=GraphSheet(lines[0], excerpt.start, excerpt.end))

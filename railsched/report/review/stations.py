@@ -1,11 +1,13 @@
 """What happens at the stations: which tracks are held, and which trains meet."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice, product, starmap
 from typing import Literal, NamedTuple
 
 from railsched.model.network import Network, Point
+from railsched.model.occupation import Occupations
 from railsched.model.timetable import ScheduledTrain, Timetable
 
 
@@ -15,8 +17,10 @@ class StationVisit(NamedTuple):
     arrives: int
     leaves: int
     track: int | None
-    train: ScheduledTrain
+    number: int
+    """The train's place in the timetable."""
     position: int
+    train: ScheduledTrain
 
     @property
     def comes_from(self) -> str | None:
@@ -31,6 +35,22 @@ class StationVisit(NamedTuple):
     def wait(self) -> int:
         """The seconds that it waits here, beyond the stop that it requested."""
         return sum(wait.seconds for wait in self.train.waits if wait.position == self.position)
+
+
+class TrackHold(NamedTuple):
+    """A track that is taken, both seconds included: by a train, or by linked runs from the first in to the last out."""
+
+    arrives: int
+    leaves: int
+    track: int | None
+    visits: Sequence[StationVisit]
+
+    @property
+    def waiting_set(self) -> tuple[int, int] | None:
+        """From when and until when vehicles stand here that belong to no run."""
+        since = max((v.arrives for v in self.visits if v.goes_to is None), default=self.leaves)
+        until = min((v.leaves for v in self.visits if v.comes_from is None), default=self.arrives)
+        return (since, until) if since < until else None
 
 
 class Meeting(NamedTuple):
@@ -48,9 +68,11 @@ class StationUse:
 
     station: Point
     visits: list[StationVisit]
+    holds: list[TrackHold]
     """In the order of arrival."""
     meetings: list[Meeting]
     most_at_once: int
+    """Coupled trains count as one, and so does a waiting set."""
     full: int
     """The seconds for which every track is taken."""
     held: dict[int, int]
@@ -63,17 +85,35 @@ class StationUse:
 
 def station_uses(timetable: Timetable) -> list[StationUse]:
     """For each station that has a train, in the network's order."""
-    network = timetable.scenario.network
-    visits: dict[str, list[StationVisit]] = defaultdict(list)
-    for train in timetable.trains:
-        path = train.path
-        for i, name in enumerate(path.points):
-            visits[name].append(StationVisit(path.arrivals[i], path.departures[i], path.tracks[i], train, i))
+    network, trains = timetable.scenario.network, list(timetable.trains)
+    occupations = Occupations(timetable.scenario, [train.path for train in trains])
+
+    def visit(number: int, i: int) -> StationVisit:
+        path = trains[number].path
+        return StationVisit(path.arrivals[i], path.departures[i], path.tracks[i], number, i, trains[number])
+
+    holds = {
+        name: [
+            TrackHold(
+                held.enters,
+                max(held.enters, held.leaves),
+                number,
+                sorted(starmap(visit, occupations.calls_in(held)), key=_order),
+            )
+            for number, track in tracks.items()
+            for held in track.occupations
+        ]
+        for name, tracks in occupations.station_tracks.items()
+    }
     return [
-        _use(network, point, sorted(visits[name], key=lambda visit: visit[:2]))
+        _use(network, point, sorted(holds[name], key=lambda hold: _order(hold.visits[0])))
         for name, point in network.points.items()
-        if name in visits and not point.is_halt
+        if name in holds
     ]
+
+
+def _order(visit: StationVisit) -> tuple[int, int, int]:
+    return visit.arrives, visit.leaves, visit.number
 
 
 def fullest_first(stations: Iterable[StationUse]) -> list[StationUse]:
@@ -81,32 +121,43 @@ def fullest_first(stations: Iterable[StationUse]) -> list[StationUse]:
     return sorted(stations, key=lambda use: (not use.station.has_loop, -use.full, -len(use.visits)))
 
 
-def _use(network: Network, station: Point, visits: list[StationVisit]) -> StationUse:
+def _use(network: Network, station: Point, holds: list[TrackHold]) -> StationUse:
     held: dict[int, int] = defaultdict(int)
     changes = []
-    for visit in visits:
-        leaves = max(visit.arrives, visit.leaves)
-        changes += [(visit.arrives, 1), (leaves + 1, -1)]
-        if visit.track is not None:
-            held[visit.track] += leaves - visit.arrives
+    for arrives, leaves, track, _ in holds:
+        changes += [(arrives, 1), (leaves + 1, -1)]
+        if track is not None:
+            held[track] += leaves - arrives
     present = most = full = since = 0
     for time, change in sorted(changes):
         full += time - since if present >= station.tracks else 0
         present, since = present + change, time
         most = max(most, present)
-    return StationUse(
-        station, visits, list(_meetings(network, station, visits)), most, full, dict(sorted(held.items()))
-    )
+    visits, meetings = [visit for hold in holds for visit in hold.visits], list(_meetings(network, station, holds))
+    return StationUse(station, visits, holds, meetings, most, full, dict(sorted(held.items())))
 
 
-def _meetings(network: Network, station: Point, visits: list[StationVisit]) -> Iterator[Meeting]:
+def _meetings(network: Network, station: Point, holds: list[TrackHold]) -> Iterator[Meeting]:
+    """Runs that share a track do not meet each other, and meet another train once."""
     single = {name for name in network.neighbours[station.name] if not network.block_between[station.name, name].double}
-    present: list[StationVisit] = []
-    for second in visits:
-        present = [first for first in present if first.leaves >= second.arrives]
-        for first in present[-station.tracks :]:  # More than that are there only in a faulty timetable.
-            if any(a.comes_from == b.goes_to and b.goes_to in single for a, b in ((first, second), (second, first))):
-                yield Meeting(station.name, "crossing", first, second)
-            elif first.goes_to == second.goes_to and second.goes_to and second.leaves < first.leaves:
-                yield Meeting(station.name, "overtaking", first, second)
-        present.append(second)
+    present: list[TrackHold] = []
+    for later in holds:
+        present = [earlier for earlier in present if earlier.leaves >= later.arrives]
+        for earlier in present[-station.tracks :]:  # More than that are there only in a faulty timetable.
+            pairs = (sorted(pair, key=_order) for pair in product(earlier.visits, later.visits))
+            found = (
+                _meeting(station.name, single, first, second)
+                for first, second in pairs
+                if first.leaves >= second.arrives
+            )
+            yield from islice(filter(None, found), 1)
+        present.append(later)
+
+
+def _meeting(station: str, single: set[str], first: StationVisit, second: StationVisit) -> Meeting | None:
+    """For two trains that are there at once. `single` has the neighbours to which the line is single track."""
+    if any(a.comes_from == b.goes_to and b.goes_to in single for a, b in ((first, second), (second, first))):
+        return Meeting(station, "crossing", first, second)
+    if first.goes_to == second.goes_to and second.goes_to and second.leaves < first.leaves:
+        return Meeting(station, "overtaking", first, second)
+    return None

@@ -41,6 +41,8 @@ class Tallies:
     """How long before the requested time those trains leave, in all."""
     cost_min: float
     """The minutes of arriving late and of leaving early, weighted by class."""
+    won_back_min: float
+    """What late trains make up on the way. The tallies by point, time and reason are before this is taken off."""
 
 
 def tallies_of(timetable: Timetable, *, by_time_of_day: bool) -> Tallies:
@@ -56,8 +58,8 @@ def tallies_of(timetable: Timetable, *, by_time_of_day: bool) -> Tallies:
         return sums
 
     requested, starts = scenario.requested, given.first_call[:-1]
-    wanted, ready = requested.departure[starts], _ready_times(timetable)
-    first, last = int(ready.min(initial=wanted.min())), int(ready.max(initial=wanted.max()))
+    wanted, ready, asked = requested.departure[starts], _ready_times(timetable), scenario.whole.patterns.start
+    first, last = int(ready.min(initial=asked.min())), int(ready.max(initial=asked.max()))
     first_hour, first_day = (0 if by_time_of_day else first // HOUR), first // DAY
     days = last // DAY - first_day + 1
     days_per_row = -(-days // _MOST_DAY_BARS)
@@ -84,6 +86,7 @@ def tallies_of(timetable: Timetable, *, by_time_of_day: bool) -> Tallies:
         trains_early=int(np.count_nonzero(early)),
         early_min=float(early.sum() / 60),
         cost_min=float(weights[class_of] @ (wait.clip(0) + early) / 60),
+        won_back_min=float(timetable.time_won_back()[1].sum() / 60),
     )
 
 

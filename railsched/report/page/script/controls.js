@@ -92,9 +92,11 @@ function showState() {
   byId("all-classes").hidden = view.line.contents.classes.size <= MOST_CLASSES_TICKED_BY_HAND;
   byId("all-classes").textContent = view.hiddenClasses.size ? "Show all" : "Hide all";
   for (const input of byId("layers").elements) input.checked = view.layers[input.value];
-  const number = new Set(drawn.paths.map(({ train }) => train)).size;
+  const inView = [...new Set(drawn.paths.map(({ train }) => train))];
+  const refused = inView.filter(isDrawnAsRefused).length;
+  const number = counted(inView.length - refused, "train") + (refused ? ` and ${counted(refused, "refused run")}` : "");
   const remarks = [
-    `${view.line.name}, ${minuteTime(view.start)} to ${minuteTime(view.end)}: ${counted(number, "train")} in view.`,
+    `${view.line.name}, ${minuteTime(view.start)} to ${minuteTime(view.end)}: ${number} in view.`,
     view.line.offScale && `Not to scale: ${view.line.offScale}.`,
     drawn.paths.length > MOST_BOLD && "Zoom in for more detail.",
     view.show === "requested" &&

@@ -4,7 +4,7 @@ const MOST_LABELLED = 220;
 const MOST_BOLD = 150;
 const DIMMED = 0.3;
 
-// As last drawn: `boxes` has the closures, waits and markers, and `paths` the trains.
+// As last drawn: `boxes` has the closures, waits, links and markers, and `paths` the trains.
 const drawn = { boxes: [], paths: [] };
 
 function drawGraph() {
@@ -23,21 +23,56 @@ function drawGraph() {
       if (view.layers.blocking || focus.includes(path.train)) drawBlocking(context, path);
     }
     if (view.show !== "requested") drawRequests(context, focus, view.layers.ghosts && !isDense);
+    drawCoupled(context, strength);
     for (const wait of waits) drawWait(context, wait, strength(wait.train), isDense ? 2 : 4);
     for (const { train, corners } of drawn.paths) {
       context.globalAlpha = strength(train);
       // Lines of one device pixel are many times quicker to draw than wider ones.
-      strokeLine(
-        context,
-        corners,
-        train.kind.colour,
-        focus.includes(train) ? 2.6 : isDense ? 1 / devicePixelRatio : 1.6,
-      );
+      drawPath(context, train, corners, focus.includes(train) ? 2.6 : isDense ? 1 / devicePixelRatio : 1.6);
     }
+    drawLinks(context, strength);
     context.globalAlpha = 1;
     drawMarkers(context, markers);
     drawNames(context, focus);
   });
+}
+
+const isDrawnAsRefused = (train) => train.refused && view.show === "scheduled";
+
+// A refused run is dotted. A fixed run is bold, with black squares at its ends in view, and a kept run has white ones.
+function drawPath(context, train, corners, width) {
+  if (isDrawnAsRefused(train)) {
+    context.setLineDash([2, 3]);
+    strokeLine(context, corners, train.kind.colour, width + 0.8);
+    return context.setLineDash([]);
+  }
+  const isFixed = train.mark === "fixed";
+  strokeLine(context, corners, train.kind.colour, isFixed ? width + 1.4 : width);
+  if (!isFixed && (train.mark !== "kept" || view.show === "requested")) return;
+  for (const [x, y] of endsInView(corners)) {
+    fillBox(context, [x - 3, y - 3, x + 3, y + 3], INK);
+    if (!isFixed) fillBox(context, [x - 2, y - 2, x + 2, y + 2], "#fff");
+  }
+}
+
+function endsInView(corners) {
+  return [corners[0], corners.at(-2)].map((end) => {
+    const x = clamp(end, frame.left + 3, frame.right - 3);
+    const after = corners.findIndex((own, k) => k > 0 && k % 2 === 0 && own >= x);
+    const [x0, y0, x1, y1] = corners.slice(after < 0 ? -4 : after - 2);
+    return [x, y0 + (y1 - y0) * clamp((x - x0) / (x1 - x0) || 0, 0, 1)];
+  });
+}
+
+// Of a path over these rows, from the position `first` on its route to its arrival at the last of them.
+function cornersOf(times, first, rows) {
+  const corners = [];
+  rows.forEach((row, i) => {
+    const [arrives, leaves] = [times[2 * (first + i)], times[2 * (first + i) + 1]];
+    corners.push(xOf(arrives), frame.rowY[row]);
+    if (leaves !== arrives && i + 1 < rows.length) corners.push(xOf(leaves), frame.rowY[row]);
+  });
+  return corners;
 }
 
 function pathsInView(which) {
@@ -47,13 +82,7 @@ function pathsInView(which) {
     const times = train.paths[which];
     if (!times || !isShown(train) || times[2 * first] > view.end || times[2 * (first + rows.length) - 1] < view.start)
       continue;
-    const corners = [];
-    rows.forEach((row, i) => {
-      const [arrives, leaves] = [times[2 * (first + i)], times[2 * (first + i) + 1]];
-      corners.push(xOf(arrives), frame.rowY[row]);
-      if (leaves !== arrives && i + 1 < rows.length) corners.push(xOf(leaves), frame.rowY[row]);
-    });
-    found.push({ ...stay, times, corners });
+    found.push({ ...stay, times, corners: cornersOf(times, first, rows) });
   }
   return found;
 }

@@ -17,10 +17,13 @@ const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 const endsOf = (thing) => `${thing.points[0].name}–${thing.points.at(-1).name}`;
 const timesOf = ({ start, end }) => (start === end ? exactTime(start) : `${exactTime(start)} to ${timeOfDay(end)}`);
+const remarkOn = ({ refused, mark }) => (refused ? ", refused" : mark ? `, ${mark}` : "");
 
 // One line about a thing, for the pointer's tip.
 function describe(thing) {
-  if (thing.type === "train") return `${thing.label}, ${thing.kind.name}, ${endsOf(thing)}`;
+  if (thing.type === "train") return `${thing.label}, ${thing.kind.name}, ${endsOf(thing)}${remarkOn(thing)}`;
+  if (thing.type === "link")
+    return `${capitalised(thing.kind)} at ${thing.point.name}: ${thing.trains.map((train) => train.label).join(" to ")}`;
   if (thing.type === "wait") return `${thing.train.label}: ${duration(thing.seconds)} at ${thing.point.name}`;
   if (thing.type === "closure")
     return `${endsOf(thing)} is closed from ${minuteTime(thing.start)} to ${minuteTime(thing.end)}`;
@@ -37,7 +40,7 @@ function describePoint({ name, tracks, loop }) {
 function entry(thing) {
   const [text, figure] = {
     wait: () => [`${thing.train.label} at ${thing.point.name}, ${minuteTime(thing.time)}`, duration(thing.seconds)],
-    train: () => [`${thing.label}, ${endsOf(thing)}`, minuteTime(thing.paths.scheduled[0])],
+    train: () => [`${thing.label}, ${endsOf(thing)}${remarkOn(thing)}`, minuteTime(thing.paths.scheduled[0])],
   }[thing.type]?.() ?? [describe(thing), minuteTime(thing.time)];
   const made = button(element("span", {}, text), () => goTo(thing));
   made.className = "entry";
@@ -73,8 +76,10 @@ function nothingChosen() {
       ...listOf(`${counted(markers.length, "conflict")} marked in view`, markers),
       paragraph("Click a diamond to see who is in whose way.", "aside"),
     ];
+  const refused = [...new Set(drawn.paths.map(({ train }) => train))].filter(isDrawnAsRefused);
   return [
     ...(markers.length ? listOf(`${counted(markers.length, "fault")} in view`, markers) : []),
+    ...(refused.length ? listOf(`${counted(refused.length, "refused run")} in view`, refused) : []),
     ...listOf(waits.length ? "The longest waits in view" : "No train in view waits", longestFirst(waits)),
     paragraph("A thick bar on the graph is a wait. Click one to see why.", "aside"),
   ];
@@ -114,6 +119,7 @@ function conflictPanel(marker) {
     paragraph(`${describe(marker)}, ${timesOf(marker)}.`, "said"),
     between.length ? heading("As scheduled") : null,
     ...between.map(entry),
+    ...marker.trains.filter((train) => train.refused).map((train) => paragraph(`${train.label} is refused.`)),
     view.show === "requested" ? buttons(button("Show them as scheduled", () => change({ show: "scheduled" }))) : null,
     trainButtons(marker.trains),
     stepButtons(),
@@ -131,25 +137,31 @@ function trainPanel(train) {
     const late = path.at(-1) - requested.at(-1);
     return late ? `${duration(Math.abs(late))} ${late > 0 ? "later" : "earlier"} than requested` : "as requested";
   };
+  const outcome = train.refused ?? (requested ? `It arrives ${against(scheduled)}.` : "");
+  const others = new Set([...train.inItsWay, ...train.links.flatMap((link) => link.trains)]);
+  others.delete(train);
   return [
     heading(`Train ${train.label}`),
-    paragraph(
-      `${capitalised(train.kind.name)}, ${endsOf(train)}.${requested ? ` It arrives ${against(scheduled)}.` : ""}`,
-      "said",
-    ),
+    paragraph(`${capitalised(train.kind.name)}, ${endsOf(train)}. ${outcome}`.trim(), "said"),
     rule && paragraph(`By the rule it would arrive ${against(rule)}.`),
+    data.hasRule && requested && !rule && paragraph("The rule would refuse it."),
+    ...train.notes.map((note) => paragraph(note)),
     ...train.waits.map(entry),
+    others.size && trainButtons([...others].slice(0, MOST_LISTED)),
     closeButton(),
     journey(train),
   ];
 }
 
+function linkPanel(link) {
+  const text = paragraph(`Train ${link.trains[0].label}: ${link.text}`, "said");
+  return [heading(`${capitalised(link.kind)} at ${link.point.name}`), text, trainButtons(link.trains), closeButton()];
+}
+
 function journey(train) {
-  const [times, tracks, last] = [
-    train.paths[view.show] ?? train.paths.scheduled,
-    train.tracks[view.show],
-    train.points.length - 1,
-  ];
+  const which = train.paths[view.show] ? view.show : "scheduled";
+  const title = { rule: "By the rule", scheduled: train.refused ? "Requested" : "Scheduled", requested: "Requested" };
+  const [times, tracks, last] = [train.paths[which], train.tracks[which], train.points.length - 1];
   const row = (tag, ...cells) => element("tr", {}, ...cells.map((text) => element(tag, {}, text)));
   const rows = train.points.map((point, i) => {
     const [arrives, leaves] = [times[2 * i], times[2 * i + 1]];
@@ -162,12 +174,7 @@ function journey(train) {
       String(tracks?.[i] || ""),
     );
   });
-  return element(
-    "table",
-    {},
-    row("th", view.show === "rule" ? "By the rule" : capitalised(view.show), "arr", "dep", "track"),
-    ...rows,
-  );
+  return element("table", {}, row("th", title[which], "arr", "dep", "track"), ...rows);
 }
 
 function stationPanel({ point, visits }) {
@@ -192,6 +199,7 @@ const PANELS = {
   conflict: conflictPanel,
   fault: faultPanel,
   train: trainPanel,
+  link: linkPanel,
   station: stationPanel,
   search: searchPanel,
   closure: (closure) => [heading(describe(closure)), closeButton()],

@@ -1,10 +1,10 @@
-// Choosing a train, a wait, a conflict, a fault or a station, and bringing it into view.
+// Choosing a train, a wait, a link, a conflict, a fault or a station, and bringing it into view.
 
 // The trains that are drawn strongly while the rest fade.
 function trainsInFocus() {
   const { chosen } = view;
   if (!chosen) return [];
-  if (chosen.type === "train") return [chosen];
+  if (chosen.type === "train") return [chosen, ...chosen.inItsWay];
   return chosen.type === "wait" ? [chosen.train, chosen.other].filter(Boolean) : trainsOf(chosen);
 }
 
@@ -12,6 +12,7 @@ const choose = (thing) => change({ chosen: thing });
 
 function stationAt(point) {
   const visits = trains.flatMap((train) => {
+    if (train.refused) return [];
     return train.points.flatMap((own, position) => (own === point ? [{ train, position }] : []));
   });
   return { type: "station", point, visits };

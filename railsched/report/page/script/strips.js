@@ -81,20 +81,24 @@ function drawStationTracks() {
     write(context, `track ${track}`, frame.left - 8, middle(track), "right", INK, font(12));
     strokeLine(context, [frame.left, crisp(middle(track)), frame.right, crisp(middle(track))], FAINT);
   }
-  const bars = visits.map(({ train, position }) => {
-    const [left, right] = [0, 1].map((end) => xOf(train.paths[which][2 * position + end]));
-    return { train, left: left - 1, right: right + 1, y: middle(train.tracks[which][position]) };
-  });
-  const inView = bars.filter((bar) => bar.right > frame.left && bar.left < frame.right);
+  // Runs that share a track have one bar.
+  const bars = new Map();
+  for (const { train, position } of visits) {
+    const [{ trains: together, start, end }, y] = [holdOf(train, position, which), middle(train.tracks[which][position])];
+    const key = together.length > 1 ? `${y} ${start} ${end}` : Symbol();
+    const name = together.map((own) => own.name).join(" / ");
+    if (!bars.has(key)) bars.set(key, { train, name, left: xOf(start) - 1, right: xOf(end) + 1, y });
+  }
+  const inView = [...bars.values()].filter((bar) => bar.right > frame.left && bar.left < frame.right);
   withinTimes(context, () => {
     inView
       .sort((one, other) => one.y - other.y || one.left - other.left)
-      .forEach(({ train, left, right, y }, i) => {
+      .forEach(({ train, name, left, right, y }, i) => {
         fillBox(context, [left, y - 6, right, y + 6], train.kind.colour);
         const next = inView[i + 1]?.y === y ? inView[i + 1].left : frame.right;
         context.font = font(11);
-        if (context.measureText(train.name).width + 6 < next - right)
-          write(context, train.name, right + 3, y, "left", INK, font(11));
+        if (context.measureText(name).width + 6 < next - right)
+          write(context, name, right + 3, y, "left", INK, font(11));
       });
   });
 }

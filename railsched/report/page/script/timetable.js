@@ -28,6 +28,11 @@ const trains = data.trains.map((train) => {
     passages: route.passages,
     paths: { scheduled, requested, rule: pathFrom(train.rule) },
     tracks: { scheduled: train.tracks, rule: train.ruleTracks },
+    // A refused run has no tracks, and its scheduled path is the one that it requested.
+    refused: train.refused,
+    mark: train.mark,
+    notes: train.notes ?? [],
+    links: [],
   };
 });
 
@@ -50,6 +55,19 @@ trains.forEach((train, number) => {
       dueIn,
     };
   });
+});
+
+trains.forEach((train, number) => {
+  train.inItsWay = (data.trains[number].inItsWay ?? []).map((other) => trains[other]);
+});
+
+// `coupled` has the first and the last position, on the first train's route, at which the two are together.
+const links = data.links.map(([kind, numbers, positions, coupled, needs, text]) => {
+  const linked = numbers.map((number) => trains[number]);
+  const [point, time] = [linked[0].points[positions[0]], linked[0].paths.scheduled[2 * positions[0]]];
+  const link = { type: "link", kind, trains: linked, positions, coupled, needs, text, point, ahead: point, time };
+  linked.forEach((train) => train.links.push(link));
+  return link;
 });
 
 const byTime = (one, other) => one.time - other.time;
