@@ -11,16 +11,17 @@ from railsched.api.scenarios import as_scenario
 from railsched.api.scheduling import given_or_scheduled
 from railsched.formats.frames import new_frame
 from railsched.model.scenario import Scenario
+from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import open_executor
 from railsched.studies.capacity.headroom import Headroom, headroom_by_class
 from railsched.studies.capacity.limits import Limits, chosen_limits
 from railsched.studies.capacity.loops import LoopStudy, rank_sites
 from railsched.studies.capacity.occupancy import Capacity, Occupancy, measure_capacity
 from railsched.studies.capacity.records import (
-    LOOP_COLUMNS,
     document,
     headroom_record,
     line_record,
+    loop_columns,
     loop_records,
     occupancy_record,
 )
@@ -64,6 +65,7 @@ def capacity(
     Returns:
         A first row whose `kind` is "line", and then the rows of kind "line section" and "block section", each with the
         tightest first. Occupancies are shares, from 0 to 1. `attrs["assumed"]` has the defaults that were used.
+        Refused runs are left out, and `attrs["refused"]` then has their number.
 
     Raises:
         InputError: If the timetable has a fault, or a setting is out of range.
@@ -84,6 +86,8 @@ def capacity(
         ]
     )
     frame.attrs["assumed"] = {name: getattr(limits, name) for name in settings if name in limits.assumed}
+    if found.refused:
+        frame.attrs["refused"] = found.refused
     return frame
 
 
@@ -127,18 +131,23 @@ def rank_loops(
 
     Returns:
         A row for each site, the best first. The columns are point, kind, saved_min, weighted_saved_min,
-        shifted_saved_min, shifted_error_min and robust.
+        shifted_saved_min, shifted_error_min and robust. If a request has a tolerance, there are also saved_refusals,
+        shifted_saved_refusals and shifted_error_refusals, and a refusal saved ranks above any minutes.
 
     Raises:
         InputError: If a setting is out of range, or the cluster cannot be reached.
     """
     found = loop_study_of(as_scenario(scenario), runs=runs, shift_min=shift_min, workers=workers, cluster=cluster)
-    return new_frame(loop_records(found), LOOP_COLUMNS)
+    return new_frame(loop_records(found), loop_columns(found))
 
 
 def capacity_of(scenario: Scenario, timetable: AnyTimetable | None, limits: Limits) -> Capacity:
     """What `capacity` tabulates."""
-    return measure_capacity(given_or_scheduled(scenario, timetable), limits)
+    given = given_or_scheduled(scenario, timetable)
+    if not given.trains:
+        fault, cure = "every run is refused, so there is nothing to measure", "`railsched schedule` says why."
+        raise InputError(Diagnostic("timetable", fault, cure))
+    return measure_capacity(given, limits)
 
 
 @checked(runs=NUMBER, workers=NUMBER, cluster=TEXT)

@@ -28,6 +28,7 @@ from railsched.formats.scenario.writing import is_workbook, scenario_tables, wri
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
 from railsched.runtime.errors import Diagnostic, InputError
+from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.slots.ranking import find_slots, with_slot
 from railsched.studies.slots.records import SLOT_COLUMNS, document, slot_records
 from railsched.studies.slots.request import SlotRequest, read_slot_request
@@ -77,9 +78,9 @@ def slots(
         stops: Where it stops.
         dwell_min: The length of each stop. The default is 1.
         run_min: Its whole running time. The default is the class's.
-        like: A train whose class, route and times to copy. `origin` and `destination` then cut out a part.
+        like: A train whose class, route, times and pins to copy. `origin` and `destination` then cut out a part.
         train: Its number. The default is "new-1".
-        max_wait_min: The most that it may lose on the way.
+        max_wait_min: The most that it may lose on the way. The default is its class's max_wait_min.
         prefer: "arrival" for the first arrival, or "journey" for the shortest journey.
         count: How many paths to give.
 
@@ -112,7 +113,7 @@ def slots(
     time = scenario.clock.dtype
     kinds = ("int64", time, time, time, "float64", "float64", "float64")
     frame = frame.astype(dict(zip(SLOT_COLUMNS, kinds, strict=True)))
-    timetables = new_frame(([with_slot(offer.timetable, slot)] for slot in offer.slots), ["timetable"])
+    timetables = new_frame(([with_refusals(with_slot(offer.timetable, slot))] for slot in offer.slots), ["timetable"])
     return frame.join(timetables)
 
 

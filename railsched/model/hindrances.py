@@ -121,7 +121,7 @@ class Waiting:
         for link, arriving in (found for call in calls for found in used.held_for.get(call, ())):
             ready = used.paths[arriving.train].arrivals[arriving.position] + link.time
             other = used.scenario.run_numbers[link.next_run] if arriving.train == self._number else arriving.train
-            if 0 <= (seconds := self.path.departures[position] - ready) < self._held:
+            if arriving.position > 0 and 0 <= (seconds := self.path.departures[position] - ready) < self._held:
                 yield Hindrance(seconds, (_LINK_REASONS[link.kind],), (other,))
 
     def _portions(self) -> Iterator[Hindrance]:

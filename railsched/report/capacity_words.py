@@ -44,6 +44,8 @@ def occupancy_sentences(capacity: Capacity, clock: Clock) -> list[str]:
         f"The tightest block section is {tightest.label}, with {tightest.peak:.0%} in its peak hour and "
         f"{tightest.day:.0%} over the day.",
     ]
+    if capacity.refused:
+        sentences.append(f"These figures leave out {count(capacity.refused, 'refused run')}.")
     if capacity.hours_covered < _SHORT_OF_A_DAY_HOURS and "day_hours" in limits.assumed:
         sentences.append(
             f"The timetable covers only {capacity.hours_covered:.1f} hours, so the day's figures say little."

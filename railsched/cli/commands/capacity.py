@@ -20,7 +20,7 @@ from railsched.cli import flags
 from railsched.cli.printing import print_json, print_paragraph, print_table
 from railsched.model.clock import Clock
 from railsched.report.capacity_words import day_name, headroom_sentence, occupancy_sentences, short_time
-from railsched.report.wording import figure
+from railsched.report.wording import count, figure
 from railsched.runtime.errors import Diagnostic, InputError
 
 _MOST_ROWS = 30
@@ -118,19 +118,23 @@ def _print_loops(study: LoopStudy) -> None:
     if not study.sites:
         print("No train uses a halt or a block post, so there is no site for a new loop.")
         return
-    _print_top(
-        ("new loop at", "now a", "saves, min", "weighted", "with shifted requests", "robust"),
-        [
-            (
-                *(site.point, site.kind, figure(site.saved_min), figure(site.weighted_saved_min)),
-                f"{figure(site.shifted_saved_min)} ± {figure(site.shifted_error_min)}",
-                "yes" if site.robust else "no",
-            )
-            for site in study.sites
-        ],
-    )
-    first, steadiest = study.sites[0], max(study.sites, key=lambda site: site.shifted_saved_min)
-    other = steadiest.shifted_saved_min > max(first.shifted_saved_min, steadiest.shifted_error_min)
+    sites = study.sites
+    columns = {"new loop at": [site.point for site in sites], "now a": [site.kind for site in sites]}
+    if study.refused is not None:
+        columns["saves refusals"] = [str(site.saved_refusals) for site in sites]
+        columns["shifted"] = [f"{figure(s.shifted_saved_refusals)} ± {figure(s.shifted_error_refusals)}" for s in sites]
+    columns |= {
+        "saves, min": [figure(site.saved_min) for site in sites],
+        "weighted": [figure(site.weighted_saved_min) for site in sites],
+        "with shifted requests": [f"{figure(s.shifted_saved_min)} ± {figure(s.shifted_error_min)}" for s in sites],
+        "robust": ["yes" if site.robust else "no" for site in sites],
+    }
+    _print_top(list(columns), list(zip(*columns.values(), strict=True)))
+    first, steadiest = sites[0], max(sites, key=lambda site: (site.shifted_saved_refusals, site.shifted_saved_min))
+    if steadiest.shifted_saved_refusals > first.shifted_saved_refusals:
+        other = steadiest.shifted_saved_refusals > steadiest.shifted_error_refusals
+    else:
+        other = steadiest.shifted_saved_min > max(first.shifted_saved_min, steadiest.shifted_error_min)
     print()
     print_paragraph(
         f"With no new loop the trains wait {figure(study.wait_min)} min in all, and {figure(study.shifted_wait_min)} "
@@ -138,3 +142,8 @@ def _print_loops(study: LoopStudy) -> None:
         f"to {study.shift_min:g} min, with its 95% interval. A saving is robust if that interval is above 0 too."
         + (f" With shifted requests {steadiest.point} saves the most, not {first.point}." if other else "")
     )
+    if study.refused is not None:
+        print_paragraph(
+            f"With no new loop the timetable has {count(study.refused, 'refused run')}. The minutes leave refused runs "
+            "out, so a loop that saves a refusal ranks first, even if it adds minutes."
+        )

@@ -9,7 +9,9 @@ from railsched.api.slots import Slot, SlotOffer, document, offer_for
 from railsched.cli import flags
 from railsched.cli.printing import print_json, print_paragraph, print_table
 from railsched.model.clock import duration
+from railsched.model.reasons import Reason
 from railsched.model.scenario import Scenario
+from railsched.model.timetable import Wait
 from railsched.report.capacity_words import short_time
 from railsched.report.wording import count, figure
 from railsched.runtime.errors import Diagnostic, InputError
@@ -38,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     window("--earliest", required=True, metavar="TIME", help="the first departure that would do")
     window("--latest", metavar="TIME", help="the last departure that would do")
     window("--arrive-by", metavar="TIME", help="the last arrival that would do")
-    window("--max-wait-min", metavar="MIN", help="the most that it may lose on the way")
+    window("--max-wait-min", metavar="MIN", help="the most that it may lose on the way (default: its class's)")
     result = parser.add_argument_group("the result").add_argument
     result(
         "--prefer",
@@ -75,6 +77,8 @@ def run(arguments: Namespace) -> int:
         _print_slots(scenario, slots)
     else:
         _print_none(offer)
+    if not arguments.json and (refused := offer.timetable.scenario.refused):
+        print(f"\nThe timetable leaves out {count(len(refused), 'refused run')}.")
     if slots and arguments.out:
         out = sys.stderr if arguments.json else sys.stdout
         print(
@@ -110,10 +114,19 @@ def _print_slots(scenario: Scenario, slots: Sequence[Slot]) -> None:
 def _losses(scenario: Scenario, slot: Slot) -> Iterator[str]:
     points = slot.train.path.points
     for wait in slot.train.waits:
-        slow, here, other = slot.slow[wait.position], points[wait.position], wait.waits_for
+        slow, here = slot.slow[wait.position], points[wait.position]
         parts = [f"waits {duration(wait.seconds - slow)} at {here}"] if wait.seconds > slow else []
         parts += [f"runs {duration(slow)} slower from {here} to {points[wait.position + 1]}"] if slow else []
-        yield f"{' and '.join(parts)} for {scenario.label(other.train, other.run) if other else 'a closure'}"
+        yield " and ".join(parts) + _why(scenario, wait)
+    if won_back := sum(wait.seconds for wait in slot.train.waits) - slot.train.wait:
+        yield f"wins back {duration(won_back)} by shorter stops"
+
+
+def _why(scenario: Scenario, wait: Wait) -> str:
+    if wait.waits_for:
+        whom = scenario.label(*wait.waits_for.name)
+        return f" for the crossing time after {whom}" if wait.reason == Reason.CROSSING else f" for {whom}"
+    return {Reason.CLOSURE: " for a closure", Reason.ROUNDING: " for a round departure"}.get(wait.reason, "")
 
 
 def _print_none(offer: SlotOffer) -> None:

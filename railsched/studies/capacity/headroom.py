@@ -38,8 +38,8 @@ class Headroom:
 
 
 def find_headroom(scenario: Scenario, limits: Limits, grown: str | None = None) -> Headroom:
-    """The rate at which the first class's predicted mean wait reaches the limit."""
-    limit = limits.wait_limit_min
+    """The rate at which the first class's predicted mean wait reaches the limit. Refused requests count too."""
+    scenario, limit = scenario.whole, limits.wait_limit_min
 
     @cache
     def predicted(factor: float) -> MeanWaits:
@@ -61,7 +61,7 @@ def find_headroom(scenario: Scenario, limits: Limits, grown: str | None = None) 
 
 def headroom_by_class(scenario: Scenario, limits: Limits) -> list[Headroom]:
     """For all classes in proportion, and then, if there are several, for each by itself."""
-    trains = Counter(request.class_name for request in scenario.requests)
+    trains = Counter(request.class_name for request in scenario.whole.requests)
     alone = [name for name in scenario.classes if trains[name] and len(trains) > 1]
     return [find_headroom(scenario, limits, grown) for grown in (None, *alone)]
 

@@ -7,7 +7,7 @@ from railsched.model.clock import DAY, HOUR
 from railsched.model.network import Block
 from railsched.model.occupation import Occupations
 from railsched.model.timetable import Timetable
-from railsched.studies.capacity.compression import Run, busiest_hour, compress
+from railsched.studies.capacity.compression import Compression, Run
 from railsched.studies.capacity.limits import Limits, chosen_limits
 from railsched.studies.capacity.line_sections import Stretch, block_sections, line_sections
 
@@ -54,6 +54,8 @@ class Capacity:
     """How many days have trains."""
     hours_covered: float
     """From the first departure to the last arrival."""
+    refused: int = 0
+    """How many runs are left out, since the timetable has refused them."""
 
     @property
     def line_peak(self) -> Occupancy:
@@ -73,7 +75,8 @@ def measure_capacity(timetable: Timetable, limits: Limits | None = None) -> Capa
     blocks = [study.measure(stretch) for stretch in block_sections(used)]
     known = {(found.blocks, found.towards): found for found in blocks}
     lines = [known.get((stretch.blocks, stretch.towards)) or study.measure(stretch) for stretch in line_sections(used)]
-    return Capacity(_ranked(blocks), _ranked(lines), study.limits, len(set(study.day_of)), study.covered / HOUR)
+    days, refused = len(set(study.day_of)), len(timetable.scenario.refused)
+    return Capacity(_ranked(blocks), _ranked(lines), study.limits, days, study.covered / HOUR, refused)
 
 
 def _ranked(sections: list[Occupancy]) -> tuple[Occupancy, ...]:
@@ -85,6 +88,8 @@ class _Study:
 
     def __init__(self, occupations: Occupations, limits: Limits) -> None:
         self.limits, self.footprints = limits, occupations.footprints
+        self.calls_in, self.compression = occupations.calls_in, Compression(occupations, round(60 * limits.buffer_min))
+        self.has_couplings = bool(occupations.coupling.moves_with)
         self.requests, self.paths = occupations.scenario.requests, occupations.paths
         starts = [request.departures[0] for request in self.requests]
         one_day = max(starts) - min(starts) < DAY
@@ -92,16 +97,15 @@ class _Study:
         self.covered = max(path.arrivals[-1] for path in self.paths) - min(path.departures[0] for path in self.paths)
 
     def measure(self, stretch: Stretch) -> Occupancy:
-        buffer = round(60 * self.limits.buffer_min)
         # A line section is never less full than a part of it, whose hour may hold other trains.
         parts: list[list[Run]] = [
             [(run[k],) for run in stretch.runs] for k in range(len(stretch.blocks)) if len(stretch.blocks) > 1
         ]
-        hour = max((busiest_hour(runs, buffer) for runs in (stretch.runs, *parts)), key=lambda hour: hour.seconds)
+        hour = max(map(self.compression.busiest_hour, (stretch.runs, *parts)), key=lambda hour: hour.seconds)
         runs_of: dict[int, list[Run]] = defaultdict(list)
         for run in stretch.runs:
             runs_of[self.day_of[run[0].train]].append(run)
-        days = {day: compress(runs, buffer) for day, runs in sorted(runs_of.items())}
+        days = {day: self.compression.whole(runs) for day, runs in sorted(runs_of.items())}
         day = max(days, key=lambda day: days[day].seconds)
         closed = self._closed_time(stretch, day, runs_of[day])
         # Its trains did run, so a section counts as open for at least as long as they need.
@@ -142,10 +146,12 @@ class _Study:
         return max(0, DAY - (until - since - total))
 
     def _time_lost(self, stretch: Stretch) -> int:
+        """Each of two coupled runs has its own scheduled waiting time, so both count here."""
         lost = 0
-        for run in stretch.runs:
-            for _, leaves, train, need, _ in run:
+        for held in (held for run in stretch.runs for held in run):
+            need = held.need
+            for train, start in self.calls_in(held) if self.has_couplings else ((held.train, need.start),):
                 wanted = self.requests[train].arrivals
-                late_before = self.paths[train].arrivals[need.start] - wanted[need.start] if need.start else 0
-                lost += max(0, leaves - wanted[need.end] - late_before)
+                late_before = self.paths[train].arrivals[start] - wanted[start] if start else 0
+                lost += max(0, held.leaves - wanted[start + need.end - need.start] - late_before)
         return lost

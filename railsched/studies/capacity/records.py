@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 Show = Callable[[int], object]
 """Turns the scenario's seconds into text or into a time."""
 
-LOOP_COLUMNS = ("point", "kind", "saved_min", "weighted_saved_min", "shifted_saved_min", "shifted_error_min", "robust")
-"""The keys of `loop_records`."""
+_LOOP_COLUMNS = ("point", "kind", "saved_min", "weighted_saved_min", "shifted_saved_min", "shifted_error_min", "robust")
+_REFUSAL_COLUMNS = ("saved_refusals", "shifted_saved_refusals", "shifted_error_refusals")
 
 
 def occupancy_record(section: Occupancy, show: Show) -> dict[str, Any]:
@@ -71,16 +71,21 @@ def headroom_record(headroom: Headroom) -> dict[str, Any]:
     }
 
 
+def loop_columns(study: LoopStudy) -> tuple[str, ...]:
+    """The keys of `loop_records`. Those on refusals are there only if a request has a tolerance."""
+    return _LOOP_COLUMNS if study.refused is None else (*_LOOP_COLUMNS, *_REFUSAL_COLUMNS)
+
+
 def loop_records(study: LoopStudy) -> list[dict[str, Any]]:
     """One for each place tried, the best first."""
-    return [{column: getattr(site, column) for column in LOOP_COLUMNS} for site in study.sites]
+    return [{column: getattr(site, column) for column in loop_columns(study)} for site in study.sites]
 
 
 def document(capacity: Capacity, headroom: list[Headroom], loops: LoopStudy | None, show: Show) -> dict[str, Any]:
     """What `railsched capacity --json` prints."""
     settings = asdict(capacity.limits)
     assumed = settings.pop("assumed")
-    found = {
+    found: dict[str, Any] = {
         "line": line_record(capacity, show),
         "line_sections": [occupancy_record(section, show) for section in capacity.line_sections],
         "block_sections": [occupancy_record(section, show) for section in capacity.block_sections],
@@ -88,6 +93,8 @@ def document(capacity: Capacity, headroom: list[Headroom], loops: LoopStudy | No
         "settings": settings,
         "assumed": assumed,
     }
+    if capacity.refused:
+        found["refused"] = capacity.refused
     if loops is not None:
         found["loops"] = loop_records(loops)
         settings.update(runs=loops.runs, shift_min=loops.shift_min)
