@@ -45,7 +45,7 @@ def test_no_timetable_is_better_than_one_that_is_proved_best(seed):
     railway, incumbent = from_the_rule(scenario)
     Prover(incumbent).run(incumbent.deadline)
     seconds = checked_seconds(railway, incumbent.best.plan)
-    assert seconds == pytest.approx(60 * incumbent.bound * railway.minutes_per_cost)
+    assert seconds == pytest.approx(60 * railway.minutes(incumbent.bound))
     assert not has_timetable_below(scenario, min(seconds, _SLOW_FOR_BRUTE_FORCE) - 1e-6)
 
 
@@ -72,7 +72,7 @@ def test_the_local_search_makes_valid_plans_and_knows_their_cost(read, seed):
     graph = as_lists(builder.graph(incumbent.best.plan if seed % 3 else None, seed))
     anneal(graph, 8000)
     rule, found = incumbent.best, incumbent.offer(builder.plan(graph.best))
-    assert checked_seconds(railway, found.plan) <= 60 * found.cost * railway.minutes_per_cost + 1e-6
+    assert checked_seconds(railway, found.plan) <= 60 * railway.minutes(found.cost) + 1e-6
     assert found.cost == pytest.approx(graph.counters[0].best, rel=0.01, abs=50)
     assert found.cost <= rule.cost or seed % 3 == 0
 

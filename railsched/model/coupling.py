@@ -44,13 +44,14 @@ class Coupling:
             [(Call(one.train, i), Call(other.train, j)) for i, j in link.coupled_positions]
             for link, one, other in self.links
         ]
-        self.stands = [self._stand(calls) for calls in _groups(pair for pairs in together for pair in pairs)]
+        self.stands = [self.stand(calls) for calls in _groups(pair for pairs in together for pair in pairs)]
         self.stand_of = {call: stand for stand in self.stands for call in stand.calls}
         moves = _groups(pair for pairs in together for pair in pairs[:-1])
         self.moves_with = {call: calls for calls in moves for call in calls}
         """The calls that leave a point coupled, and so have the same times up to the next. The key is among them."""
 
-    def _stand(self, calls: tuple[Call, ...]) -> Stand:
+    def stand(self, calls: tuple[Call, ...]) -> Stand:
+        """The stand that these calls would make on their own."""
         arriving = leaving = 0.0
         pinned = None
         for train, position in calls:

@@ -82,7 +82,7 @@ class _Lanes:
         for _, _, train, place in reversed(self._in_order):
             times, steps, visit = self._times[train], self._steps[train], self._plan[train][place]
             crawl = times[place + 1] - times[place] - steps[place].duration
-            start, end, _, _ = self._railway.places[train][visit.step]
+            start, end, _, _ = self._railway.shapes[train].places[visit.step]
             if crawl <= 0 or start == end or visit.marks:
                 continue
             moved = (place, place - 1) if steps[place - 1].passing else (place,)

@@ -23,8 +23,9 @@ class Candidate(NamedTuple):
 class Incumbent:
     """The best plan so far, and the lower bound on the cost of any. It may be used from several threads."""
 
-    def __init__(self, problem: Problem, deadline: float) -> None:
-        self.problem, self.deadline = problem, deadline
+    def __init__(self, problem: Problem, deadline: float, is_valid: Callable[[Plan], bool] | None = None) -> None:
+        """`is_valid` has the last word on each plan that is to replace the first. It ignores latest times."""
+        self.problem, self.deadline, self._is_valid = problem, deadline, is_valid
         self.best: Candidate | None = None
         self.bound = 0
         self.impossible: tuple[int, ...] = ()
@@ -44,10 +45,12 @@ class Incumbent:
         deadline = self.deadline + (_GRACE_SECONDS if self.best is None else 0)
         return 0.0 if self.finished.is_set() else max(0.0, deadline - time.monotonic())
 
-    def offer(self, plan: Plan) -> Candidate:
-        """Price a plan that is free of conflict, and keep it unless a better one is known."""
+    def offer(self, plan: Plan) -> Candidate | None:
+        """Price a plan that is free of conflict, and keep it unless a better one is known. None if it is not valid."""
         pairs = list(zip(self.problem.trains, plan, strict=True))
         found = Candidate(sum(overdue(*pair) for pair in pairs), sum(route_cost(*pair) for pair in pairs), plan)
+        if self._is_valid and self.best and found[:2] <= self.best[:2] and not self._is_valid(plan):
+            return None
         with self._lock:
             if self.best is None or found[:2] <= self.best[:2]:
                 self.best = found

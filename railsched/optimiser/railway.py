@@ -1,35 +1,26 @@
-"""A scenario in the optimiser's terms. A train's steps are its stays at stations and its passages between them."""
+"""A scenario in the optimiser's terms, with the way from its paths to routes and back."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
 from math import gcd, lcm
-from typing import NamedTuple
 
-from railsched.model.footprint import BlockNeed, Footprint, StationNeed, event_times, footprints_of
+from railsched.model.coupling import coupling_of
+from railsched.model.footprint import event_times
 from railsched.model.movements import TrainPath
-from railsched.model.requests import Pattern, Request
+from railsched.model.requests import Pattern, Request, Wishes
 from railsched.model.scenario import Scenario
-from railsched.model.separation import END, START
-from railsched.optimiser.problem import FOREVER, TICKS, Charge, Claim, Closed, Problem, Route, Step, Train, Visit
+from railsched.optimiser.bonds import bonds_for
+from railsched.optimiser.problem import FOREVER, REFUSAL, TICKS, Charge, Problem, Route, Step, Train, Visit, by_train
+from railsched.optimiser.shapes import Shape, Shapes
 
 _FINEST_WEIGHT = 10**6
 
 
-class Place(NamedTuple):
-    """What a step stands for: the points from `start` to `end` of a route, which are the same for a station."""
-
-    start: int
-    end: int
-    first_track: int = 0
-    loss: int = 0
-    """For a passage: the stop loss in it. For a stay: that in the passage after it."""
-
-
 class Railway:
-    """The `problem` for a scenario, with the way from its paths to routes and back. `max_wait` is in seconds."""
+    """The `problem` for a scenario. `max_wait` is in seconds. Without `may_refuse`, every run must have a path."""
 
-    def __init__(self, scenario: Scenario, max_wait: int | None) -> None:
+    def __init__(self, scenario: Scenario, max_wait: int | None, may_refuse: bool = False) -> None:
         self.scenario = scenario
         weights = {
             name: Fraction(kind.weight).limit_denominator(_FINEST_WEIGHT) for name, kind in scenario.classes.items()
@@ -38,128 +29,105 @@ class Railway:
         rates = {name: round(weight * scale) for name, weight in weights.items()}
         shared = gcd(*rates.values()) or 1
         self._rates = {name: rate // shared for name, rate in rates.items()}
-        self.minutes_per_cost = shared / scale / 60
+        self._minutes_per_cost = shared / scale / 60
+        self._per_refusal, self._refusals = _refusal_prices(scenario) if may_refuse else (1, {})
 
-        self._footprints = footprints_of(scenario)
-        self._units: list[int] = []
-        self._numbers: dict[object, int] = {}
-        shapes = {pattern: self._shape(pattern) for pattern in {request.pattern: 0 for request in scenario.requests}}
-        self.places = [shapes[request.pattern][1] for request in scenario.requests]
-        trains = [self._train(request, shapes[request.pattern][0], max_wait) for request in scenario.requests]
-        self.problem = Problem(trains, self._units, may_swap=True)
+        shapes, coupled = Shapes(scenario), {call.train for call in coupling_of(scenario).moves_with}
+        self.shapes = [shapes.of(self._pattern(r), i in coupled) for i, r in enumerate(scenario.requests)]
+        trains = [self._train(*pair, max_wait) for pair in zip(scenario.requests, self.shapes, strict=True)]
+        self.problem = Problem(trains, shapes.units, True, by_train(bonds_for(scenario, shapes, self.shapes)))
 
-    def _train(self, request: Request, shape: Sequence[Step], max_wait: int | None) -> Train:
-        rate, early = self._rates[request.class_name], self.scenario.classes[request.class_name].max_early
+    def minutes(self, cost: int) -> float:
+        """The weighted minutes in a cost or a bound, without its refusals."""
+        return cost % REFUSAL * self._minutes_per_cost
+
+    def refused(self, cost: int) -> int:
+        """How many runs a plan of this cost refuses. None that costs more refuses fewer."""
+        return cost // REFUSAL // self._per_refusal
+
+    def _pattern(self, request: Request) -> Pattern:
+        """A kept run is like a fixed one that asks for just the times and tracks that it has."""
+        if (path := self.scenario.kept.get(request.name)) is None:
+            return request.pattern
+        wishes = Wishes(fixed=True, tracks=path.tracks)
+        return Request(*request.name, request.class_name, path.points, path.arrivals, path.departures, wishes).pattern
+
+    def _train(self, request: Request, shape: Shape, max_wait: int | None) -> Train:
+        kind, rate = self.scenario.classes[request.class_name], self._rates[request.class_name]
+        start, early, arrives = request.start, kind.max_early, request.arrivals[-1]
         if self.scenario.clock.first_day is None:  # Without dates, a time before 00:00 cannot be written.
             early = max(0, min(early, request.start))
-        start, arrives = request.start - early, request.arrivals[-1]
-        steps = [Step(start + step[0], *step[1:]) for step in shape]
+        deadline, refusal, kept = FOREVER, 0, self.scenario.kept.get(request.name)
+        if kept or request.wishes.fixed:
+            start, early, deadline = (kept or request).departures[0], 0, (kept or request).arrivals[-1]
+        elif (tolerance := self.scenario.tolerance(request)) is not None:
+            deadline, refusal = min(arrives + tolerance, FOREVER), self._refusals.get(kind.priority, 0)
+
+        steps = [_shifted(step, start, early) for step in shape.steps]
         latest = FOREVER if max_wait is None else min(arrives + max_wait, FOREVER)
         steps[-1] = steps[-1]._replace(latest=latest, charges=(Charge(arrives, rate),))
-        return Train(steps, early, rate)
-
-    def _shape(self, pattern: Pattern) -> tuple[list[Step], list[Place]]:
-        """The steps of a train that starts at 0. Those of one stage are alternatives."""
-        footprint, times, last = self._footprints.of(pattern), event_times(pattern), len(pattern.points) - 1
-        stop_losses = self._footprints.stop_losses(pattern)
-        stages = [[(Step(0, 0, ()), Place(0, 0))]]
-        for need in footprint.needs:
-            if isinstance(need, StationNeed):
-                stages.append(list(self._stays(footprint, need, times, stop_losses[need.position])))
-            else:
-                losses = dict.fromkeys((0, stop_losses[need.start]))
-                stages.append([self._run(footprint, need, times, stop_losses, loss) for loss in losses])
-        stages.append([(Step(pattern.arrivals[last], 0, ()), Place(last, last))])
-
-        steps: list[Step] = []
-        for stage, following in pairwise([*stages, []]):
-            first = len(steps) + len(stage)
-            for step, place in stage:
-                ways = [
-                    i
-                    for i, (_, then) in enumerate(following, first)
-                    if place.start < place.end or then.loss == place.loss
-                ]
-                steps.append(step._replace(successors=tuple(ways)))
-        return steps, [place for stage in stages for _, place in stage]
-
-    def _resource(self, key: object, units: int) -> int:
-        if key not in self._numbers:
-            self._numbers[key] = len(self._units)
-            self._units.append(units)
-        return self._numbers[key]
-
-    def _stays(
-        self, footprint: Footprint, need: StationNeed, times: Sequence[int], stop_loss: int
-    ) -> Iterator[tuple[Step, Place]]:
-        """One for each kind of track that the train fits; and where a stop costs time, one to pass and one to stop."""
-        station, i = need.station, need.position
-        # Tracks are alike, but for track 1 where some class is too long for the others.
-        groups = [(1, station.tracks)]
-        if station.tracks > 1 and not all(station.loops_take(kind.length_m) for kind in self.scenario.classes.values()):
-            groups = [(2, need.tracks - 1), (1, 1)] if need.tracks > 1 else [(1, 1)]
-        arrives, leaves = times[need.event(START)], times[need.event(END)]
-        closed = tuple(Closed(START, END, *window) for window in footprint.closed(need.event(START)))
-        for loss in dict.fromkeys((0, stop_loss)):
-            for first_track, tracks in groups:
-                claim = Claim(self._resource((station.name, first_track), tracks), need.separation)
-                step = Step(arrives, leaves - arrives, (), (claim,), passing=i == 0 or loss < stop_loss, closed=closed)
-                yield step, Place(i, i, first_track, loss)
-
-    def _run(
-        self, footprint: Footprint, need: BlockNeed, times: Sequence[int], stop_losses: Sequence[int], loss: int
-    ) -> tuple[Step, Place]:
-        first, last = need.event(START), need.event(END)
-        closed = tuple(
-            Closed(need.mark(event), need.mark(event + 1), *window)
-            for event in footprint.events_of(need)
-            for window in footprint.closed(event)
-        )
-        claims = tuple(Claim(self._resource((need.block, lane), 1), need.separation) for lane in need.lanes)
-        step = Step(times[first], times[last] - times[first] + loss, (), claims, closed=closed)
-        if closed or need.separation.halts:
-            halts = range(need.start + 1, need.end)
-            step = step._replace(
-                marks=tuple(time - times[first] + loss for time in times[first + 1 : last]),
-                stop_losses=tuple((need.mark(2 * i), stop_losses[i]) for i in halts if stop_losses[i]),
-            )
-        return step, Place(need.start, need.end, loss=loss)
+        early = max(0, request.start - steps[0].earliest)
+        return Train(steps, early, rate, shape.stages, deadline, refusal, has_choices=not kept)
 
     def route(self, train: int, path: TrainPath) -> Route:
-        """The steps of a path that waits at stations only."""
-        steps, places = self.problem.trains[train].steps, self.places[train]
+        """The steps of a valid path."""
+        steps, places, times = self.problem.trains[train].steps, self.shapes[train].places, event_times(path)
 
         def fits(step: int) -> bool:
-            start, _, first_track, _ = places[step]
-            if not first_track:
-                return True
-            units = self._units[steps[step].claims[0].resource]
+            start, _, tracks, _ = places[step]
             stops = path.departures[start] > path.arrivals[start]
-            return 0 <= (path.tracks[start] or 0) - first_track < units and not (stops and steps[step].passing)
+            return not tracks or (path.tracks[start] in tracks and not (stops and steps[step].passing))
 
-        route, step = [Visit(0, self.problem.trains[train].wanted * TICKS)], 0
+        route, step = [Visit(0, min(self.problem.trains[train].wanted, path.departures[0]) * TICKS)], 0
         while steps[step].successors:
             step = next(filter(fits, steps[step].successors))
-            start, end, first_track, _ = places[step]
+            start, end, tracks, _ = places[step]
             time = path.departures[start] if start < end else path.arrivals[start]
-            route.append(Visit(step, time * TICKS, (path.tracks[start] or 0) - first_track if first_track else 0))
+            marks = tuple(times[2 * start + 2 : 2 * end]) if steps[step].marks else ()
+            unit = tracks.index(path.tracks[start]) if tracks else 0
+            route.append(Visit(step, time * TICKS, unit, marks if marks != steps[step].first_marks(time) else ()))
         return route
 
     def path(self, train: int, route: Route) -> TrainPath:
         """The times and tracks that a route stands for."""
-        request, places = self.scenario.requests[train], self.places[train]
+        request, places = self.scenario.requests[train], self.shapes[train].places
+        if request.name in self.scenario.kept:
+            return self.scenario.kept[request.name]
         arrivals, departures = list(request.arrivals), list(request.departures)
         tracks: list[int | None] = [None] * len(arrivals)
         for visit, following in pairwise(route[1:]):
-            start, end, first_track, loss = places[visit.step]
-            if first_track:
-                tracks[start] = first_track + visit.unit
+            start, end, units, loss = places[visit.step]
+            if units:
+                tracks[start] = units[visit.unit]
+            if start == end:
                 continue
             late = visit.second - request.departures[start] + loss
             for i in range(start + 1, end):
                 arrivals[i], departures[i] = arrivals[i] + late, departures[i] + late
-            if visit.marks:
-                arrivals[start + 1 : end], departures[start + 1 : end] = visit.marks[::2], visit.marks[1::2]
+            if marks := visit.marks or self.problem.trains[train].steps[visit.step].first_marks(visit.second):
+                arrivals[start + 1 : end], departures[start + 1 : end] = marks[::2], marks[1::2]
             departures[start], arrivals[end] = visit.second, following.second
         arrivals[0], departures[-1] = departures[0], arrivals[-1]
         return TrainPath(request.train, request.run, request.points, tuple(arrivals), tuple(departures), tuple(tracks))
+
+
+def _shifted(step: Step, start: int, early: int) -> Step:
+    if not step.dwells:
+        return Step(start - early + step.earliest, *step[1:])
+    dwells = tuple(dwell._replace(requested=start + dwell.requested) for dwell in step.dwells)
+    return step._replace(earliest=start - early + step.earliest, dwells=dwells)
+
+
+def _refusal_prices(scenario: Scenario) -> tuple[int, dict[int, int]]:
+    """What any refusal costs, and by priority what it costs in all.
+
+    One more refusal outweighs all priorities, and one of a higher priority outweighs any number of lower ones.
+    """
+    runs = Counter(
+        scenario.classes[r.class_name].priority for r in scenario.requests if scenario.tolerance(r) is not None
+    )
+    extras, next_extra = {}, 1
+    for rank, priority in enumerate(sorted(runs, reverse=True)):
+        extras[priority] = next_extra if rank else 0
+        next_extra += extras[priority] * runs[priority]
+    return next_extra, {priority: next_extra + extra for priority, extra in extras.items()}

@@ -1,12 +1,12 @@
-"""The claims in a plan with their times: which follow each other, and which are in conflict."""
+"""The claims in a plan with their times: which follow each other, which are in conflict, and which bonds are broken."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import pairwise
 from typing import NamedTuple
 
 from railsched.model.separation import END, START, lags
-from railsched.optimiser.problem import TICKS, Claim, Problem, Route, Step, Visit
+from railsched.optimiser.problem import TICKS, Claim, Precedence, Problem, Route, Sharing, Stage, Step, Visit
 
 
 class Reservation(NamedTuple):
@@ -19,31 +19,89 @@ class Reservation(NamedTuple):
     claim: Claim
     step: Step
     visit: Visit
+    party: tuple[Stage, ...] = ()
+    """All that it is made for, if the track is shared."""
 
     @property
     def reach(self) -> int:
         """For how many seconds after its end it can be in another's way."""
         return self.claim.separation.reach
 
+    @property
+    def trains(self) -> tuple[int, ...]:
+        """Its own, or those of its party."""
+        return tuple(train for train, _ in self.party) or (self.train,)
+
+    @property
+    def owner(self) -> object:
+        """A train is never in its own way, but a party can be in the way of one of its trains."""
+        return self.party or self.train
+
     def tick(self, mark: int) -> int:
         """When the train is at this mark."""
         if mark in (START, END):
             return self.start if mark == START else self.end
-        return self.visit.marks[mark - 1] * TICKS if self.visit.marks else self.start + self.step.offset(mark) * TICKS
+        if self.visit.marks:
+            return self.visit.marks[mark - 1] * TICKS
+        return self.step.time_at(mark, self.visit.second) * TICKS + self.start % TICKS
 
 
-def reservations_by_resource(problem: Problem, routes: Iterable[tuple[int, Route]]) -> dict[int, list[Reservation]]:
-    """In time order."""
+def reservations_by_resource(
+    problem: Problem, routes: Mapping[int, Route], trains: Iterable[int] | None = None
+) -> dict[int, list[Reservation]]:
+    """Those that these trains make, or else all that have a route, in time order."""
+    trains = list(routes if trains is None else trains)
+    sharings = (bond for bond in problem.bonds_of(trains) if isinstance(bond, Sharing))
+    party_of: dict[tuple[int, int], tuple[Stage, ...]]
+    party_of = {member: party for sharing in sharings for party in _parties(sharing, routes) for member in party}
     found: dict[int, list[Reservation]] = defaultdict(list)
-    for train, route in routes:
+    for train in trains:
         steps = problem.trains[train].steps
-        for place, (visit, following) in enumerate(pairwise(route)):
-            step = steps[visit.step]
+        for place, (visit, following) in enumerate(pairwise(routes[train])):
+            step, start, end = steps[visit.step], visit.tick, following.tick
+            if party := party_of.get((train, place), ()):
+                if party[0] != (train, place):
+                    continue
+                start, end = _span(party, routes)
             for claim in step.claims:
-                found[claim.resource].append(Reservation(visit.tick, following.tick, train, place, claim, step, visit))
+                found[claim.resource].append(Reservation(start, end, train, place, claim, step, visit, party))
     for reservations in found.values():
         reservations.sort(key=lambda reservation: reservation[:4])
     return found
+
+
+def _parties(sharing: Sharing, routes: Mapping[int, Route]) -> list[tuple[Stage, ...]]:
+    running = {train for train, _ in sharing.members if routes.get(train)}
+    return [party for party in sharing.parties(running) if len(party) > 1]
+
+
+def _span(party: tuple[Stage, ...], routes: Mapping[int, Route]) -> tuple[int, int]:
+    return min(routes[t][place].tick for t, place in party), max(routes[t][place + 1].tick for t, place in party)
+
+
+def is_kept(problem: Problem, bond: Precedence | Sharing, routes: Mapping[int, Route]) -> bool:
+    """Whether these routes keep to a bond. Units are not looked at."""
+    if isinstance(bond, Sharing):
+        return all(_is_together(problem, bond, party, routes) for party in _parties(bond, routes))
+    if not all(routes.get(train) for train, _ in bond.members):
+        return True
+    arrives, leaves = (routes[train][place].second for train, place in bond.members)
+    return not leaves < arrives + bond.lag <= bond.last_held
+
+
+def _is_together(problem: Problem, sharing: Sharing, party: tuple[Stage, ...], routes: Mapping[int, Route]) -> bool:
+    visits = [routes[train][place] for train, place in party]
+    steps = [problem.trains[train].steps[visit.step] for (train, _), visit in zip(party, visits, strict=True)]
+    if sharing.coupled:
+        times = {
+            (visit.second, *(visit.marks or step.first_marks(visit.second)), routes[train][place + 1].second)
+            for (train, place), visit, step in zip(party, visits, steps, strict=True)
+        }
+        return len(times) == 1
+    resources = {step.claims[0].resource for step in steps}
+    start, end = (tick // TICKS for tick in _span(party, routes))
+    is_open = all(end <= closed.start or start >= closed.end for closed in steps[0].closed)
+    return is_open and len(resources) == 1 and (party not in sharing.too_long or resources == {sharing.main})
 
 
 def _is_after(problem: Problem, tick: int, other: int, lag: int) -> bool:
@@ -67,28 +125,39 @@ def conflicts(problem: Problem, resource: int, reservations: Iterable[Reservatio
             rivals = [
                 other
                 for other in present
-                if other.train != reservation.train
+                if other.owner != reservation.owner
                 and not follows(problem, other, reservation)
                 and not follows(problem, reservation, other)
             ]
             if units == 1:
                 yield from ([rival, reservation] for rival in rivals)
-            elif len(trains := {rival.train: rival for rival in rivals}) >= units:
-                yield [*list(trains.values())[:units], reservation]
+            elif len(owners := {rival.owner: rival for rival in rivals}) >= units:
+                yield [*list(owners.values())[:units], reservation]
         present.append(reservation)
+
+
+def meetings_in(problem: Problem, routes: Mapping[int, Route], among: Set[int]) -> set[tuple[int, ...]]:
+    """The trains that make the claims of each conflict, in order. One of those `among` must have a part in it."""
+    return {
+        tuple(sorted(reservation.train for reservation in conflict))
+        for resource, reservations in reservations_by_resource(problem, routes).items()
+        for conflict in conflicts(problem, resource, reservations)
+        if any(not among.isdisjoint(reservation.trains) for reservation in conflict)
+    }
 
 
 def with_units(problem: Problem, routes: Mapping[int, Route]) -> dict[int, Route]:
     """Routes that are free of conflict, with each visit on the lowest unit that is free."""
     changed = {train: list(route) for train, route in routes.items()}
-    for resource, reservations in reservations_by_resource(problem, routes.items()).items():
+    for resource, reservations in reservations_by_resource(problem, routes).items():
         if (units := problem.units[resource]) == 1:
             continue
         present: list[tuple[int, Reservation]] = []
         for reservation in reservations:
             present = [(unit, p) for unit, p in present if not _is_after(problem, reservation.start, p.end, p.reach)]
-            own = [unit for unit, other in present if other.train == reservation.train]
+            own = [unit for unit, other in present if other.owner == reservation.owner]
             unit = own[0] if own else min(set(range(units)) - {unit for unit, _ in present})
             present.append((unit, reservation))
-            changed[reservation.train][reservation.place] = reservation.visit._replace(unit=unit)
+            for train, place in reservation.party or [(reservation.train, reservation.place)]:
+                changed[train][place] = changed[train][place]._replace(unit=unit)
     return dict(changed)

@@ -66,14 +66,14 @@ def _search(
     start = [railway.route(number, train.path) for number, train in enumerate(by_rule.trains)]
     deadline -= _FINISHING * (time.monotonic() - began)
     best, bound, impossible, interrupted = search(
-        railway.problem, start, deadline, lambda cost: f"{cost * railway.minutes_per_cost:,.1f} min"
+        railway.problem, start, deadline, lambda cost: f"{railway.minutes(cost):,.1f} min"
     )
     assert best is not None
     trains = by_rule.trains if best.plan is start else scheduled_trains(railway, best.plan)
     keeps_to_cap = max_wait is None or bool((by_rule.wait_seconds <= max_wait).all())
     if keeps_to_cap and cost_min(scenario, by_rule.trains) <= cost_min(scenario, trains):
         trains = by_rule.trains
-    bound_min = cost_min(scenario, trains) if best.cost <= bound else bound * railway.minutes_per_cost
+    bound_min = cost_min(scenario, trains) if best.cost <= bound else railway.minutes(bound)
     return trains, bound_min, impossible, interrupted
 
 

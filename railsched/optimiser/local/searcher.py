@@ -97,6 +97,6 @@ class Searcher:
         if self._counters("best") < self._handed_in - 1e-3:
             began, self._handed_in = time.monotonic(), self._counters("best")
             found = self._incumbent.offer(self._builder.plan(self._graph.best))
-            if self._known is None or found[:2] < self._known[:2]:
+            if found and (self._known is None or found[:2] < self._known[:2]):
                 self._known = found
             self._next_hand_in = began + _PAUSE * (time.monotonic() - began)

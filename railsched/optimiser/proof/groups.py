@@ -8,23 +8,33 @@ is optimal.
 import math
 import time
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from heapq import merge
+from typing import Any
 
 from ortools.sat.python import cp_model
 
 from railsched.optimiser.incumbent import Incumbent
-from railsched.optimiser.problem import TICKS, Plan, Route, overdue, route_cost
-from railsched.optimiser.proof.model import Model
+from railsched.optimiser.problem import REFUSAL, TICKS, Plan, Route, Sharing, overdue, route_cost
+from railsched.optimiser.proof.model import Model, new_solver
 from railsched.optimiser.proof.windows import free_route
-from railsched.optimiser.reservations import Reservation, conflicts, reservations_by_resource, with_units
+from railsched.optimiser.reservations import (
+    Reservation,
+    conflicts,
+    is_kept,
+    meetings_in,
+    reservations_by_resource,
+    with_units,
+)
 
 _FIRST_SECONDS = 0.5
 _MOST_STEPS = 6000
 """A group with more steps than this is not tried: its model would take too long to build and to stop."""
 _LARGEST_COST = 2**53
 """CP-SAT gives its bound as a float, which is exact up to this."""
+_INVALID = REFUSAL**2
+"""What a route that misses a latest time counts as, which is more than any valid plan costs."""
 
 
 @dataclass(eq=False)
@@ -37,6 +47,8 @@ class Group:
     attempts: int = 0
     meetings: set[tuple[int, ...]] = field(default_factory=set)
     """The sets of its trains that have been found in conflict."""
+    fewest_refusals: int | None = None
+    """The least that their refusals can cost, in multiples of REFUSAL, once that is known."""
 
     def within(self) -> Iterator["Group"]:
         """Itself, and all the groups that it was made of."""
@@ -53,9 +65,13 @@ class Prover:
         self._incumbent, self._problem = incumbent, incumbent.problem
         self._group_of = [Group((train,)) for train in range(len(self._problem.trains))]
         self._plan: Plan = ()
-        self._costs: list[float] = []
+        self._costs: list[int] = []
         self._reservations: dict[int, list[Reservation]] = {}
         self._bound, self._next_look = 0, 0.0
+        # Two trains may share a track only by way of a third. Without it they would seem to cost more than they do.
+        for bond in self._problem.bonds_of(range(len(self._group_of))):
+            if len(bond.members) > 2:
+                self._join([train for train, _ in bond.members])
 
     def run(self, until: float) -> None:
         """Work until the time is up, the matter is settled, or the groups have grown too large."""
@@ -76,27 +92,31 @@ class Prover:
 
     def _rank(self, group: Group) -> tuple[bool, int, int]:
         """Groups that miss a latest time come first, and then the least tried and the smallest."""
-        return self._cost(group) < math.inf, group.attempts, len(group.trains).bit_length()
+        return self._cost(group) < _INVALID, group.attempts, len(group.trains).bit_length()
 
     def _size(self, group: Group) -> int:
         return sum(len(self._problem.trains[train].steps) for train in group.trains)
 
-    def _cost(self, group: Group) -> float:
-        return sum(self._costs[train] for train in group.trains)
+    def _cost(self, group: Group) -> int:
+        return min(_INVALID, sum(self._costs[train] for train in group.trains))
 
     def _look_at_best(self, now: bool = False) -> None:
         best, began = self._incumbent.best, time.monotonic()
         if best is None or best.plan is self._plan or (began < self._next_look and not now):
             return
-        self._plan, self._reservations = best.plan, reservations_by_resource(self._problem, enumerate(best.plan))
+        self._plan = best.plan
+        self._reservations = reservations_by_resource(self._problem, dict(enumerate(best.plan)))
         pairs = zip(self._problem.trains, best.plan, strict=True)
-        self._costs = [math.inf if overdue(*pair) else route_cost(*pair) for pair in pairs]
+        self._costs = [_INVALID if overdue(*pair) else route_cost(*pair) for pair in pairs]
         self._next_look = began + 10 * (time.monotonic() - began)
 
     def _work_on(self, group: Group, until: float) -> None:
         self._look_at_best()
         if group.routes is None and len(group.trains) == 1:
-            route = free_route(self._problem.trains[group.trains[0]])
+            train = self._problem.trains[group.trains[0]]
+            if not train.has_choices and self._cost(group) < _INVALID:
+                group.bound = self._cost(group)
+            route = free_route(train)
             group.routes = None if route is None else {group.trains[0]: route}
         if group.bound >= self._cost(group):
             return
@@ -110,30 +130,58 @@ class Prover:
         if group.routes is not None and group.bound < self._cost(group):
             self._fit_in(group, group.routes)
 
-    def _solve(self, group: Group, known: float, end: float) -> bool:
+    def _solve(self, group: Group, known: int, end: float) -> bool:
         """Look for routes that cost less than is known to be possible. False if the group can have none at all."""
-        if _LARGEST_COST < known < math.inf:
-            return True
-        budgets: dict[int, int | None] = dict.fromkeys(group.trains)
-        unread = [(group, int(known) - 1)] if known < math.inf else []
-        while unread:
-            part, budget = unread.pop()
-            budgets[part.trains[0]] = budget
-            unread += [(one, budget - sum(p.bound for p in part.parts) + one.bound) for one in part.parts]
-        model = Model(self._problem, budgets)
-        total = sum(model.costs.values())
-        model.cp.minimize(total)
-        if known < math.inf:
-            model.cp.add(total <= int(known) - 1)
-        for part in group.within():
-            if part.bound:
-                model.cp.add(sum(model.costs[train] for train in part.trains) >= part.bound)
+        if group.bound // REFUSAL == known // REFUSAL or not any(self._problem.trains[t].refusal for t in group.trains):
+            group.fewest_refusals = group.bound // REFUSAL
+        if group.fewest_refusals is None:
+            self._bound_refusals(group, known, end)
+        if group.fewest_refusals is not None and group.bound < known:
+            self._bound_charges(group, group.fewest_refusals, known, end)
+        return group.bound < _INVALID
 
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
-        solver.parameters.catch_sigint_signal = False
-        solver.parameters.linearization_level = 0
-        solver.parameters.symmetry_level = 0
+    def _bound_refusals(self, group: Group, known: int, end: float) -> None:
+        if sum(self._problem.trains[train].refusal for train in group.trains) > _LARGEST_COST:
+            return
+        model = Model(self._problem, dict.fromkeys(group.trains))
+        for part in group.within():
+            if part.bound >= REFUSAL:
+                model.cp.add(sum(model.refusals[train] for train in part.trains) >= part.bound // REFUSAL)
+        most = known // REFUSAL - 1 if known < _INVALID else None
+        least, routes = self._minimise(group, model, sum(model.refusals.values()), most, end)
+        group.bound = _INVALID if least is None else max(group.bound, least * REFUSAL)
+        if routes is not None or least == known // REFUSAL:
+            group.fewest_refusals = least
+
+    def _bound_charges(self, group: Group, refusals: int, known: int, end: float) -> None:
+        """Among the routes whose refusals cost as little as they can."""
+        floor = refusals * REFUSAL
+        most = known - 1 - floor if known < floor + REFUSAL else None
+        if most is not None and most > _LARGEST_COST:
+            return
+        # A part's bound on its charges holds only if it has no room for more refusals than its bound has.
+        parts = _budgets(group, min(known, floor + REFUSAL) - 1)
+        settled = {part: budget % REFUSAL for part, budget in parts if budget // REFUSAL == part.bound // REFUSAL}
+        budgets = {part.trains[0]: left for part, left in settled.items() if not part.parts and left <= _LARGEST_COST}
+        model = Model(self._problem, {train: budgets.get(train) for train in group.trains})
+        for part in settled:
+            model.cp.add(sum(model.refusals[train] for train in part.trains) == part.bound // REFUSAL)
+            if part.bound % REFUSAL:
+                model.cp.add(sum(model.costs[train] for train in part.trains) >= part.bound % REFUSAL)
+        least, group.routes = self._minimise(group, model, sum(model.costs.values()), most, end)
+        group.bound = _INVALID if least is None else max(group.bound, floor + least)
+
+    def _minimise(
+        self, group: Group, model: Model, total: Any, most: int | None, end: float
+    ) -> tuple[int | None, dict[int, Route] | None]:
+        """A lower bound on the total, and routes that reach it if they are found in time and it is at most `most`.
+
+        The bound is None if there are no routes at all.
+        """
+        model.cp.minimize(total)
+        if most is not None:
+            model.cp.add(total <= most)
+        least, solver = 0, new_solver()
         self._incumbent.stop_solver = solver.stop_search
         while True:
             for trains in sorted(group.meetings):
@@ -141,69 +189,87 @@ class Prover:
                     model.separate(trains)
             solver.parameters.max_time_in_seconds = min(end - time.monotonic(), self._incumbent.seconds_left())
             if solver.parameters.max_time_in_seconds <= 0:
-                return True
+                return least, None
             status = solver.solve(model.cp)
             if status == cp_model.INFEASIBLE:
-                group.bound = group.bound if known == math.inf else int(known)
-                return known < math.inf
+                return None if most is None else most + 1, None
             if status == cp_model.MODEL_INVALID:  # Its numbers are too large to be added up exactly.
-                return True
-            group.bound = math.ceil(max(group.bound, min(known, solver.best_objective_bound)) - 1e-6)
+                return least, None
+            proved = min(solver.best_objective_bound, _LARGEST_COST if most is None else most + 1)
+            least = math.ceil(max(least, proved) - 1e-6)
             if status == cp_model.UNKNOWN:
-                return True
+                return least, None
             routes = model.routes(solver)
-            found = {
-                tuple(sorted(reservation.train for reservation in conflict))
-                for resource, reservations in reservations_by_resource(self._problem, routes.items()).items()
-                for conflict in conflicts(self._problem, resource, reservations)
-            }
-            if not found and status == cp_model.OPTIMAL:
-                group.routes = routes
-            if not found:
-                return True
+            if not (found := meetings_in(self._problem, routes, routes.keys())):
+                return least, routes if status == cp_model.OPTIMAL else None
             group.meetings |= found
-            model.cp.add(total >= group.bound)
+            model.cp.add(total >= least)
 
     def _fit_in(self, group: Group, routes: Mapping[int, Route]) -> None:
         """Put a group's own best routes in the plan, or else join it with the smallest groups that are in the way."""
-        inside = set(group.trains)
-        in_the_way: list[list[Reservation]] = []
-        for resource, reservations in reservations_by_resource(self._problem, routes.items()).items():
+        plan, bonds = {**dict(enumerate(self._plan)), **routes}, self._problem.bonds_of(routes)
+        broken = [[train for train, _ in bond.members] for bond in bonds if not is_kept(self._problem, bond, plan)]
+        if broken:
+            self._join(min(broken, key=lambda trains: self._joined_size(group, trains)))
+            return
+        sharing = (train for bond in bonds if isinstance(bond, Sharing) for train, _ in bond.members)
+        if in_the_way := list(self._conflicts(plan, {*routes, *sharing})):
+            conflict = min(in_the_way, key=lambda found: (self._joined_size(group, _trains_in(found)), found[-1].start))
+            joined = self._join([group.trains[0], *_trains_in(conflict)])
+            joined.meetings.add(tuple(sorted(reservation.train for reservation in conflict)))
+            return
+        self._incumbent.offer(list(with_units(self._problem, plan).values()))
+        self._look_at_best(now=True)
+
+    def _conflicts(self, plan: Mapping[int, Route], changed: set[int]) -> Iterator[list[Reservation]]:
+        """In a plan that is the best one, but for what these trains claim."""
+        for resource, reservations in reservations_by_resource(self._problem, plan, changed).items():
             others = self._reservations.get(resource, [])
             reach = max(reservation.reach for reservation in reservations) + 1
             others = others[
                 : bisect_left(others, (max(reservation.end for reservation in reservations) + reach * TICKS,))
             ]
             soonest = reservations[0].start - (reach + max((o.reach for o in others), default=0)) * TICKS
-            others = [other for other in others if other.end >= soonest and other.train not in inside]
-            in_the_way += conflicts(
+            others = [other for other in others if other.end >= soonest and other.train not in changed]
+            yield from conflicts(
                 self._problem, resource, merge(reservations, others, key=lambda reservation: reservation[:4])
             )
-        if not in_the_way:
-            self._incumbent.offer(list(with_units(self._problem, {**dict(enumerate(self._plan)), **routes}).values()))
-            self._look_at_best(now=True)
-            return
 
-        def rank(conflict: list[Reservation]) -> tuple[int, int]:
-            return sum(len(g.trains) for g in {group, *(self._group_of[s.train] for s in conflict)}), conflict[-1].start
+    def _joined_size(self, group: Group, trains: Iterable[int]) -> int:
+        return sum(len(part.trains) for part in {group, *(self._group_of[train] for train in trains)})
 
-        conflict = min(in_the_way, key=rank)
-        parts = list(dict.fromkeys([group, *(self._group_of[reservation.train] for reservation in conflict)]))
+    def _join(self, trains: Sequence[int]) -> Group:
+        """Make one group of those that these trains are in."""
+        parts = list(dict.fromkeys(self._group_of[train] for train in trains))
         joined = Group(
             tuple(train for part in parts for train in part.trains), sum(part.bound for part in parts), None, parts
         )
-        joined.meetings = {tuple(sorted(reservation.train for reservation in conflict))}.union(
-            *(part.meetings for part in parts)
-        )
+        joined.meetings.update(*(part.meetings for part in parts))
         for train in joined.trains:
             self._group_of[train] = joined
+        return joined
 
     def _fewest(self, group: Group) -> tuple[int, ...]:
         """Of trains that can have no valid plan, leave out each that the rest can do without, as time allows."""
         trains = group.trains
         for train in group.trains:
+            if any(len(bond.members) > 2 for bond in self._problem.bonds_of([train])):
+                continue
             rest = tuple(other for other in trains if other != train)
             fewer = Group(rest, meetings={meeting for meeting in group.meetings if set(meeting) <= set(rest)})
-            if rest and self._incumbent.seconds_left() and not self._solve(fewer, math.inf, time.monotonic() + 2):
+            if rest and self._incumbent.seconds_left() and not self._solve(fewer, _INVALID, time.monotonic() + 2):
                 trains = rest
         return trains
+
+
+def _trains_in(conflict: Iterable[Reservation]) -> list[int]:
+    return [train for reservation in conflict for train in reservation.trains]
+
+
+def _budgets(group: Group, most: int) -> Iterator[tuple[Group, int]]:
+    """The most that each part of a group can cost, if the whole costs no more than this."""
+    unread = [(group, most)]
+    while unread:
+        yield (found := unread.pop())
+        part, budget = found
+        unread += [(one, budget - sum(other.bound for other in part.parts) + one.bound) for one in part.parts]

@@ -1,5 +1,7 @@
 """When each step of a train can start, if the train is to cost no more than a given amount."""
 
+from railsched.model.separation import END
+from railsched.model.stops import rounded_up
 from railsched.optimiser.problem import FOREVER, TICKS, Route, Train, Visit, overdue, route_cost
 
 
@@ -16,6 +18,7 @@ def earliest_starts(train: Train) -> list[int]:
 
 def latest_starts(train: Train, budget: int | None, horizon: int) -> list[int]:
     """For each step, the last start from which the train can finish by `horizon` with no charge over the budget."""
+    horizon = min(horizon, train.deadline)
     latest = [horizon] * len(train.steps)
     for i, step in reversed(list(enumerate(train.steps))):
         onward = max((latest[successor] - step.duration for successor in step.successors), default=horizon)
@@ -35,8 +38,9 @@ def free_route(train: Train) -> Route | None:
         step = train.steps[number]
         route.append(Visit(number, time * TICKS))
         if not step.successors:
-            return route if not overdue(train, route) and not route_cost(train, route) else None
+            return None if time > train.deadline or overdue(train, route) or route_cost(train, route) else route
         number = step.successors[0]
-        start, time = time, max(time + step.duration, train.steps[number].earliest)
-        if any(start < closed.end and time > closed.start for closed in step.closed):
+        following = train.steps[number]
+        start, time = time, rounded_up(max(step.time_at(END, time), following.earliest), following.rounding)
+        if (step.passing and time > start) or any(start < closed.end and time > closed.start for closed in step.closed):
             return None
