@@ -1,13 +1,19 @@
-"""From requests to a timetable by a priority rule, with all that one pass of the rule cannot do."""
+"""From requests to a timetable by a priority rule, with all that one pass of the rule cannot do.
 
-from railsched.model.checker import require_valid
+`settling` makes one pass, `rounds` chooses the runs to refuse, and `refusals` says why. `keeping` matches an earlier
+timetable to the requests.
+"""
+
+from railsched.model.checker import require_consistent, require_valid
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
-from railsched.studies.planning.settling import settle
+from railsched.studies.planning.refusals import with_refusals
+from railsched.studies.planning.rounds import within_tolerances
 
 
 def plan(scenario: Scenario, rule: str) -> Timetable:
-    """The result has passed the checker."""
-    timetable = settle(scenario, rule)
+    """The result has passed the checker. Raises NoSolutionError for wishes that cannot all hold."""
+    require_consistent(scenario.whole)
+    timetable = within_tolerances(scenario.whole, rule)
     require_valid(timetable)
-    return timetable
+    return with_refusals(timetable)

@@ -1,16 +1,50 @@
 """What is said of each refused run: why, which trains are in its way, and when it could leave instead."""
 
+from collections import defaultdict
 from dataclasses import replace
 
+from railsched.model.clock import duration
+from railsched.model.links import LinkKind
 from railsched.model.outcomes import RefusedRun
+from railsched.model.requests import Request, RunName
+from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
+from railsched.studies.slots.fitting import Gaps
 
 
 def with_refusals(timetable: Timetable) -> Timetable:
     """With a refusal for each of `timetable.scenario.refused`, measured in this timetable, whoever made it."""
-    if not timetable.scenario.refused:
+    scenario = timetable.scenario
+    if not scenario.refused:
         return timetable
-    refusals = (
-        RefusedRun(request, "it is not in the timetable", (), None) for _, request in timetable.scenario.refused
-    )
+    gaps, portions = Gaps(timetable), _portions(scenario)
+    refusals = (_refusal(scenario, gaps, request, portions[request.name]) for _, request in scenario.refused)
     return replace(timetable, refusals=tuple(refusals))
+
+
+def _portions(scenario: Scenario) -> dict[RunName, list[RunName]]:
+    """For each run, the runs with a path that it joins or splits from."""
+    portions = defaultdict(list)
+    for link in scenario.links:
+        if link.kind in (LinkKind.JOIN, LinkKind.SPLIT):
+            for run, other in ((link.run, link.next_run), (link.next_run, link.run)):
+                if other in scenario.run_numbers:
+                    portions[run].append(other)
+    return portions
+
+
+def _refusal(scenario: Scenario, gaps: Gaps, request: Request, portions: list[RunName]) -> RefusedRun:
+    tolerance = scenario.tolerance(request) or 0
+    trains, is_closed = gaps.in_the_way(request, tolerance)
+    path = f"path within its tolerance of {duration(tolerance)}"
+    if trains and is_closed:
+        reason = f"a closure and other traffic leave it no {path}"
+    elif trains or is_closed:
+        reason = f"{'a closure' if is_closed else 'other traffic'} leaves it no {path}"
+    elif portions:
+        reason = f"it was given no {path} as one train with {scenario.label(*portions[0])}"
+    elif gaps.fit(request, tolerance):
+        reason = f"it was left out, though there is a {path}"
+    else:
+        reason = f"even on a clear line it has no {path}"
+    return RefusedRun(request, reason, trains, gaps.nearest_departure(request, tolerance))

@@ -1,0 +1,249 @@
+"""Which runs are refused, so that every other run keeps within its tolerance.
+
+The rule is run in rounds. After each, runs of the lowest priority that wait too long are refused. For a higher run that
+waits too long, the same is first done without the lowest priority: it then gets the path that it has there, or is
+refused as it is there. Last, refused runs are put back where there is room for them after all.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from railsched.model.links import LinkKind
+from railsched.model.movements import TrainPath
+from railsched.model.reasons import REASONS, Reason
+from railsched.model.requests import Request, RunName
+from railsched.model.scenario import Scenario
+from railsched.model.timetable import BLANK, ScheduledTrain, Timetable
+from railsched.runtime.errors import NoSolutionError
+from railsched.studies.planning.settling import settle
+from railsched.studies.slots.fitting import Gaps
+
+_CALLS_TO_SPARE = 12_000
+"""The calls that passes of the rule may go through before those that are not strictly needed are left out."""
+_CALLS_A_PASS = 150
+"""What setting a pass up is worth in calls."""
+_NO_TOLERANCE = np.iinfo(np.int64).max
+_Secured = dict[RunName, TrainPath]
+
+
+def within_tolerances(scenario: Scenario, rule: str) -> Timetable:
+    """The rule's timetable without the runs that it refuses, not checked. None of those has a path in it."""
+    if not _refusable_priorities(scenario):
+        return settle(scenario, rule)
+    lowest = max(scenario.classes[pattern.class_name].priority for pattern in scenario.patterns.distinct)
+    return _Rounds(scenario, lowest, _Passes(rule)).timetable()
+
+
+def _refusable_priorities(scenario: Scenario) -> set[int]:
+    patterns = (pattern for pattern in scenario.patterns.distinct if scenario.pattern_tolerance(pattern) is not None)
+    return {scenario.classes[pattern.class_name].priority for pattern in patterns}
+
+
+class _Passes:
+    """Runs the rule, and counts the work. The clock plays no part, so that the same input gives the same result."""
+
+    def __init__(self, rule: str) -> None:
+        self._rule, self._calls_left = rule, _CALLS_TO_SPARE
+
+    def settle(self, scenario: Scenario, secured: _Secured) -> Timetable:
+        if not scenario.requests:
+            return Timetable.of(scenario, self._rule, [])
+        self._calls_left -= _work(scenario)
+        return settle(scenario, self._rule, secured)
+
+    def can_spare_one(self, scenario: Scenario) -> bool:
+        return self._calls_left >= _work(scenario)
+
+
+def _work(scenario: Scenario) -> int:
+    return _CALLS_A_PASS + len(scenario.requested.point)
+
+
+class _Rounds:
+    """For a scenario whose runs have the priority `lowest` or a higher one, or are tied to such runs."""
+
+    def __init__(self, scenario: Scenario, lowest: int, passes: _Passes) -> None:
+        self._scenario, self._passes = scenario, passes
+        self._lowest = lowest
+        self._refused: set[RunName] = set()
+        self._secured: _Secured = {}
+        self._not_securable: set[RunName] = set()
+
+    def timetable(self) -> Timetable:
+        """Each round refuses a run or secures one, so they come to an end."""
+        while True:
+            try:
+                timetable = self._passes.settle(self._scenario.refusing(self._refused), self._secured)
+            except NoSolutionError as error:
+                self._clear_up(error)
+                continue
+            if not self._decide(timetable):
+                return self._with_fitted(self._put_back_by_rule(timetable))
+
+    def _decide(self, timetable: Timetable) -> bool:
+        """Refuse or secure some runs. False if there is no need."""
+        over = _over_tolerance(timetable)
+        lowest = [train for train in over if not self._is_higher(train.request)]
+        higher = [train.request.name for train in over if self._is_higher(train.request)]
+        if lowest and self._passes.can_spare_one(self._scenario):
+            self._refuse(train.request.name for train in self._first_causes(timetable, lowest))
+            return True
+        to_secure = [name for name in higher if self._can_secure(name)] + list(self._passed_over(timetable))
+        self._secure(to_secure)
+        self._refuse([*(train.request.name for train in lowest), *(n for n in higher if n not in self._secured)])
+        return bool(over or to_secure)
+
+    def _clear_up(self, error: NoSolutionError) -> None:
+        """Deal with runs that cannot all run, or pass the error on."""
+        involved = [self._request(name) for name in error.trains]
+        refusable = [request for request in involved if self._scenario.tolerance(request) is not None]
+        secured = [name for name in error.trains if name in self._secured]
+        if secured and (others := [name for name in error.trains if self._can_secure(name)]):
+            self._secure(others)
+        elif refusable:
+            self._refuse([max(refusable, key=self._rank).name])
+        elif self._secured:
+            self._not_securable.update(secured or self._secured)
+            self._secured = {}
+        else:
+            raise error
+
+    def _refuse(self, names: Iterable[RunName]) -> None:
+        """No path stays secured that was worked out with one of them on the line."""
+        names = set(names)
+        self._refused |= names
+        if "_without_lowest" in vars(self) and not names.isdisjoint(self._without_lowest.scenario.run_numbers):
+            del self._without_lowest
+            self._secured = {}
+
+    @cached_property
+    def _without_lowest(self) -> Timetable:
+        """The timetable of the higher runs, with the runs that they cannot do without."""
+        scenario = self._scenario
+        lowest = max(priority for priority in _refusable_priorities(scenario) if priority < self._lowest)
+        names = {r.name for r in scenario.requests if self._priority(r) <= lowest or self._is_bound(r)}
+        names |= set(self._tied_to(names))
+        requests = tuple(r for r in scenario.requests if r.name in names and r.name not in self._refused)
+        return _Rounds(replace(scenario, requests=requests), lowest, self._passes).timetable()
+
+    def _tied_to(self, names: set[RunName]) -> Iterator[RunName]:
+        """The runs that are coupled to these, or are linked to them and cannot be refused."""
+        for link in self._scenario.links_in_force:
+            couples = link.kind in (LinkKind.JOIN, LinkKind.SPLIT)
+            for run, other in ((link.run, link.next_run), (link.next_run, link.run)):
+                if run in names and (couples or self._scenario.tolerance(self._request(other)) is None):
+                    yield other
+
+    def _can_secure(self, name: RunName) -> bool:
+        is_taken = name in self._secured or name in self._not_securable or self._is_bound(self._request(name))
+        return not is_taken and name in self._without_lowest.scenario.run_numbers
+
+    def _secure(self, names: Iterable[RunName]) -> None:
+        """With the runs that they wait for there, so that those keep their place ahead."""
+        names = list(names)
+        while names:
+            if self._can_secure(name := names.pop()):
+                train = _train(self._without_lowest, name)
+                self._secured[name] = train.path_with_causes
+                names += [wait.waits_for.name for wait in train.waits if wait.waits_for]
+
+    def _passed_over(self, timetable: Timetable) -> Iterator[RunName]:
+        """The runs that have lost their place ahead of a run, because that one is secured."""
+        waits, requests = timetable.wait_columns, timetable.scenario.requests
+        for_secured = (waits.reason == REASONS.index(Reason.SECURED_RUN)) & (waits.waits_for != BLANK)
+        for train, other in zip(
+            timetable.movements.train[waits.call[for_secured]], waits.waits_for[for_secured], strict=True
+        ):
+            request, ahead = requests[train], requests[other]
+            if (
+                ahead.name in self._secured
+                and self._rank(request) < self._rank(ahead)
+                and self._can_secure(request.name)
+            ):
+                yield request.name
+
+    def _first_causes(self, timetable: Timetable, over: list[ScheduledTrain]) -> Iterator[ScheduledTrain]:
+        """Those that no refusal of another of them would help. Of runs that hold each other up, the last to ask."""
+        names = {train.request.name for train in over}
+        held_up_by = {name: _waited_for(timetable, name) & names for name in names}
+        for train in over:
+            name, rank = train.request.name, self._rank(train.request)
+            if all(name in held_up_by[n] and self._rank(self._request(n)) <= rank for n in held_up_by[name]):
+                yield train
+
+    def _put_back_by_rule(self, timetable: Timetable) -> Timetable:
+        """While passes can be spared: first do without the secured paths, and then take each refused run back."""
+        if self._secured and (free := self._tried(self._refused, {})):
+            timetable, self._secured = free, {}
+        for request in self._refused_in_turn(timetable):
+            if fuller := self._tried(self._refused - {request.name}, self._secured):
+                timetable = fuller
+                self._refused.remove(request.name)
+        return timetable
+
+    def _tried(self, refused: set[RunName], secured: _Secured) -> Timetable | None:
+        """The timetable, if a pass can be spared and it leaves nothing to decide."""
+        if self._passes.can_spare_one(self._scenario):
+            with suppress(NoSolutionError):
+                timetable = self._passes.settle(self._scenario.refusing(refused), secured)
+                if not _over_tolerance(timetable) and not any(self._passed_over(timetable)):
+                    return timetable
+        return None
+
+    def _with_fitted(self, timetable: Timetable) -> Timetable:
+        """With every refused run that has a path among the others as they are."""
+        if not self._refused:
+            return timetable
+        gaps = Gaps(timetable)
+        for request in self._refused_in_turn(timetable):
+            if train := gaps.fit(request, self._scenario.tolerance(request) or 0):
+                gaps.add(train)
+        return gaps.timetable()
+
+    def _refused_in_turn(self, timetable: Timetable) -> list[Request]:
+        return sorted((request for _, request in timetable.scenario.refused), key=self._rank)
+
+    def _request(self, name: RunName) -> Request:
+        return self._scenario.requests[self._scenario.run_numbers[name]]
+
+    def _rank(self, request: Request) -> tuple[int, int, int]:
+        """Lower for the run with the better claim."""
+        return self._priority(request), request.start, self._scenario.run_numbers[request.name]
+
+    def _priority(self, request: Request) -> int:
+        return self._scenario.classes[request.class_name].priority
+
+    def _is_higher(self, request: Request) -> bool:
+        return self._priority(request) < self._lowest
+
+    def _is_bound(self, request: Request) -> bool:
+        return request.wishes.fixed or request.name in self._scenario.kept
+
+
+def _over_tolerance(timetable: Timetable) -> list[ScheduledTrain]:
+    scenario = timetable.scenario
+    tolerances = map(scenario.pattern_tolerance, scenario.patterns.distinct)
+    most = np.array([_NO_TOLERANCE if seconds is None else seconds for seconds in tolerances], np.int64)
+    late = (
+        timetable.trains[n] for n in np.flatnonzero(timetable.wait_seconds > most[scenario.patterns.which]).tolist()
+    )
+    return [train for train in late if train.request.name not in scenario.kept]
+
+
+def _train(timetable: Timetable, name: RunName) -> ScheduledTrain:
+    return timetable.trains[timetable.scenario.run_numbers[name]]
+
+
+def _waited_for(timetable: Timetable, name: RunName) -> set[RunName]:
+    """The runs that it waits for, those that they wait for, and so on."""
+    found: set[RunName] = set()
+    names = [name]
+    while names:
+        others = {wait.waits_for.name for wait in _train(timetable, names.pop()).waits if wait.waits_for} - found
+        found |= others
+        names += others
+    return found

@@ -1,0 +1,74 @@
+"""Tolerances: which runs are refused, and what is said of them. Every train takes ten minutes a section."""
+
+import pytest
+from helpers import clock, departures, short
+
+import railsched
+from railsched.studies.planning import rounds
+
+LINKS = "train,next_train,station,kind,time_min,max_hold_min"
+
+
+def asking(*rows):
+    return short(*rows, extra="max_wait_min")
+
+
+def refused(timetable):
+    """By train: those in its way, and the departure that it is offered."""
+    return {
+        one.request.train: ("|".join(other.train for other in one.conflicts_with), clock(one.offered_departure))
+        for one in timetable.refusals
+    }
+
+
+@pytest.fixture(params=["with passes to spare", "with none"])
+def schedule(request, read, monkeypatch):
+    """Large scenarios have no passes to spare, and must keep to the same policy."""
+    if request.param == "with none":
+        monkeypatch.setattr(rounds, "_CALLS_TO_SPARE", 0)
+    return lambda *rows, rule="phi", **tables: railsched.schedule(read(requests=asking(*rows), **tables), rule=rule)
+
+
+def test_a_run_may_wait_just_as_long_as_its_tolerance(schedule):
+    assert departures(schedule("H,High,A,B,08:00,", "L,Low,B,A,08:01,9")) == {"H": "08:00", "L": "08:10"}
+    timetable = schedule("H,High,A,B,08:00,", "L,Low,B,A,08:01,8.99")
+    assert refused(timetable) == {"L": ("H", "08:10")}
+    assert timetable.refused.reason[0] == "other traffic leaves it no path within its tolerance of 8 min 59 s"
+
+
+def test_a_tolerance_lets_no_run_go_ahead_of_a_higher_one_or_an_equal_that_asked_first(schedule):
+    assert refused(schedule("H,High,A,B,08:02,", "L,Low,B,A,08:00,0")) == {"L": ("H", "07:52")}
+    assert refused(schedule("1,Mid,A,B,08:00,", "2,Mid,B,A,08:01,0")) == {"2": ("1", "08:10")}
+
+
+def test_refusing_the_first_in_a_queue_saves_the_next_and_leaves_no_trace(schedule):
+    timetable = schedule("H,High,A,B,08:00,", "1,Low,B,A,08:01,5", "2,Low,B,A,08:08,5", "3,Low,A,B,08:20,")
+    assert departures(timetable) == {"H": "08:00", "2": "08:10", "3": "08:20"}
+    assert refused(timetable) == {"1": ("H|2", "07:50")}
+
+
+def test_a_closure_is_named_where_no_train_is_in_the_way(schedule):
+    timetable = schedule("1,High,A,B,08:00,5", closures="from,to,start,end\nA,B,07:00,08:30")
+    assert refused(timetable) == {"1": ("", "08:30")}
+    assert timetable.refused.reason[0].startswith("a closure leaves it no path")
+
+
+def test_the_terminal_says_what_was_refused_and_which_links_lapsed(write, run, tmp_path):
+    requests = asking("H,High,A,B,08:00,", "L,Low,B,A,08:01,5", "M,Low,A,B,09:00,")
+    folder = write(requests=requests, links=f"{LINKS}\nL,M,A,connection,5,")
+    status, out, err = run("schedule", folder, "--out", tmp_path / "out")
+    assert status == 0
+    assert (
+        "1 run refused:\n  L, B 08:01:00: other traffic leaves it no path within its tolerance of 5 min. "
+        "In its way: H. It could leave at 08:10:00.\n"
+    ) in out
+    assert "note: 1 link lapsed with the runs refused: the connection from L to M at A." in err
+    assert (tmp_path / "out/refused.csv").read_text().splitlines()[1].endswith(",H,08:10:00")
+    assert run("check", folder, tmp_path / "out/timetable.csv")[0] == 0
+
+
+def test_a_file_that_leaves_a_run_out_is_not_said_to_have_no_room_for_it(read):
+    scenario = read(requests=asking("H,High,A,B,08:00,", "L,Low,B,A,09:00,5"))
+    timetable = railsched.read_timetable(scenario, railsched.schedule(scenario).calls.query("train == 'H'"))
+    assert refused(timetable) == {"L": ("", "09:00")}
+    assert timetable.refused.reason[0].startswith("it was left out, though there is a path")
