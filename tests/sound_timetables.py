@@ -3,19 +3,24 @@
 Trains are packed to the second against those already placed, as an optimiser would leave them.
 """
 
+import math
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import networkx as nx
+from random_railway import CONSTRAINTS, constrained_tables, scenario_of
 from reference.checker import block_stays, clash, on_closed_track
+from reference.constraints import Plan
 
+from railsched.model.links import Link, LinkKind
 from railsched.model.movements import TrainPath
 from railsched.model.network import Network, Point, Section
 from railsched.model.requests import Request
 from railsched.model.scenario import Closure, Scenario, TrainClass
 
 _STEPS_TRIED = 300
+_NEAR = 1800
 
 
 def as_requests(scenario, paths):
@@ -94,6 +99,71 @@ def sound_paths(scenario, seed):
         placed.add(path)
         paths[request.train, request.run] = path
     return [paths[request.train, request.run] for request in scenario.requests]
+
+
+def sound_constrained(seed, trains=None, only=CONSTRAINTS, **switches):
+    """A scenario with all the constraints whose requests are free of conflicts, and valid paths at their times.
+
+    The arguments are those of `constrained_tables`. Runs that share vehicles are moved later together, until the plain
+    checker finds nothing. Then some are fixed, pinned to the tracks that they had, and given connections.
+    """
+    on = {name for name in CONSTRAINTS if switches.get(name, name in only)}
+    tables = constrained_tables(seed, trains, only=on - {"fixed", "pins", "connections", "mismatches"})
+    rng, scenario, placed = random.Random(seed), scenario_of(tables), []
+    families = nx.Graph((link.run, link.next_run) for link in scenario.links)
+    families.add_nodes_from(request.name for request in scenario.requests)
+    for names in sorted(map(sorted, nx.connected_components(families))):
+        family = []
+        for request in sorted((r for r in scenario.requests if r.name in names), key=lambda r: int(r.train)):
+            family += [request] if _can_run(replace(scenario, closures=()), [*family, request]) else []
+        step = math.lcm(30, *(scenario.classes[request.class_name].rounding for request in family))
+        while not _can_run(scenario, _chained_to(family, placed)):
+            shift = step * rng.randint(1, 600 // step)
+            family = [Request.of(r.train, r.run, r.pattern, r.start + shift) for r in family]
+        placed += family
+    scenario = replace(scenario, requests=tuple(rng.sample(placed, len(placed))))
+    scenario = replace(scenario, links=scenario.links_in_force)
+    tracks = {call: track for stand, track in Plan(scenario, placed).choose_tracks(rng).items() for call in stand}
+    paths, requests = [], []
+    for r in scenario.requests:
+        own = tuple(tracks.get((r.name, i)) for i in range(len(r.points)))
+        pins = tuple(track if "pins" in on and rng.random() < 0.3 else None for track in own)
+        wishes = r.wishes._replace(fixed="fixed" in on and rng.random() < 0.2, tracks=pins if any(pins) else ())
+        requests.append(Request.of(r.train, r.run, r.pattern._replace(wishes=wishes), r.start))
+        paths.append(TrainPath(r.train, r.run, r.points, r.arrivals, r.departures, own))
+    connections = _connections(scenario, rng) if "connections" in on else ()
+    return replace(scenario, requests=tuple(requests), links=scenario.links + connections), paths
+
+
+def _can_run(scenario, requests):
+    plan = Plan(replace(scenario, requests=tuple(requests)), requests)
+    return not any(plan.time_faults()) and plan.choose_tracks() is not None
+
+
+def _chained_to(family, placed):
+    """The family, and the placed runs that are near it in time, or near one that is."""
+    found = list(family)
+    for one in found:
+        found += [
+            r for r in placed if r not in found and max(r.start - one.arrivals[-1], one.start - r.arrivals[-1]) < _NEAR
+        ]
+    return found
+
+
+def _connections(scenario, rng):
+    """Some that the requests keep with nothing to spare, or a little."""
+    chances = [
+        (station, one.name, i, other.name, k, gap)
+        for one, other in permutations(scenario.requests, 2)
+        for i, station in enumerate(one.points[1:], 1)
+        for k in range(len(other.points) - 1)
+        if other.points[k] == station and not scenario.network.points[station].is_halt
+        if 0 < (gap := other.departures[k] - one.arrivals[i]) <= _NEAR
+    ]
+    return tuple(
+        Link(LinkKind.CONNECTION, *calls, max(1, gap - rng.choice([0, 60])), rng.choice([None, None, 0, 300]))
+        for *calls, gap in rng.sample(chances, min(len(chances), 4))
+    )
 
 
 class _Placed:

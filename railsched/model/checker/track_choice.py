@@ -2,10 +2,12 @@
 
 Stays that are sure of a track are set aside first, which is nearly all. The rest take tracks in order of arrival. When
 one finds none, the stays just before it choose again, and more of them only if that does not settle the question.
+A large station that is full all the time can be too hard for that, and goes to a constraint solver.
 A set of tracks is a whole number, with bit k for track k.
 """
 
-from collections import Counter, defaultdict
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -13,10 +15,15 @@ import numpy as np
 
 from railsched.model.movements import NO_TRACK, Flags, Integers
 
+_MOST_DEAD_ENDS = 100
 _Choices = dict[int, int]
 """By stay, in order of arrival: the tracks that it may still take."""
 _Rivals = Mapping[int, set[int]]
 """By stay: the stays that overlap it."""
+
+
+class _TooHardError(Exception):
+    """The quick search has met too many dead ends."""
 
 
 class ShutOut(NamedTuple):
@@ -84,8 +91,27 @@ def _chains(stays: Iterable[int], rivals: _Rivals) -> list[list[int]]:
     return chains
 
 
-def _unplaced(chain: list[int], choices: _Choices, rivals: _Rivals) -> Iterator[tuple[int, list[int]]]:
-    """Each stay that cannot be added to those before it, with stays that are enough to show it."""
+def _unplaced(chain: list[int], choices: _Choices, rivals: _Rivals) -> list[tuple[int, list[int]]]:
+    """Stays that cannot be added to those before them, each with stays that are enough to show it.
+
+    Empty if and only if all fit. Where the question is too hard for the quick search, the list stops at the first.
+    """
+    found = []
+    try:
+        for shut_out in _one_by_one(chain, choices, rivals):
+            found.append(shut_out)
+    except _TooHardError:
+
+        def overflows(size: int) -> bool:
+            return not _solver_fits({stay: choices[stay] for stay in chain[:size]}, rivals)
+
+        if not found and overflows(len(chain)):
+            size = bisect_left(range(len(chain)), True, key=overflows)
+            found.append((chain[size - 1], chain[:size]))
+    return found
+
+
+def _one_by_one(chain: list[int], choices: _Choices, rivals: _Rivals) -> Iterator[tuple[int, list[int]]]:
     given: _Choices = {}
     placed: list[int] = []
     for stay in chain:
@@ -113,24 +139,42 @@ def _beside(choices: _Choices, given: _Choices, rivals: _Rivals) -> _Choices:
 
 
 def _choose(choices: _Choices, rivals: _Rivals) -> _Choices | None:
-    """One track for each stay, or None. It starts again when it is stuck, with the stays that failed it first."""
-    failures: Counter[int] = Counter()
-    patience, crowds = len(choices), _crowds(choices, rivals)
-    while True:
-        trials, stuck = [(choices.copy(), list(choices))], 0
-        while trials and stuck <= patience:
-            trial, changed = trials.pop()
-            if failed := _narrow(trial, changed, rivals, crowds):
-                failures.update(failed)
-                stuck += 1
-            elif open_stays := [stay for stay, tracks in trial.items() if tracks.bit_count() > 1]:
-                stay = min(open_stays, key=lambda stay: trial[stay].bit_count() / (1 + failures[stay]))
-                trials += [(trial | {stay: track}, [stay]) for track in _worth_trying(stay, trial, open_stays, rivals)]
-            else:
-                return trial
-        if not trials:
-            return None
-        patience *= 2
+    """One track for each stay, or None. It searches depth first, with the stay that has the fewest choices."""
+    trials, crowds, dead_ends = [(choices.copy(), list(choices))], _crowds(choices, rivals), 0
+    while trials:
+        trial, changed = trials.pop()
+        if not _narrow(trial, changed, rivals, crowds):
+            if (dead_ends := dead_ends + 1) > _MOST_DEAD_ENDS:
+                raise _TooHardError
+        elif open_stays := [stay for stay, tracks in trial.items() if tracks.bit_count() > 1]:
+            stay = min(open_stays, key=lambda stay: trial[stay].bit_count())
+            trials += [(trial | {stay: track}, [stay]) for track in _worth_trying(stay, trial, open_stays, rivals)]
+        else:
+            return trial
+    return None
+
+
+def _solver_fits(choices: _Choices, rivals: _Rivals) -> bool:
+    """Whether each stay can have a track, by a solver that learns from its dead ends."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    takes = {stay: {track: model.new_bool_var("") for track in _each(tracks)} for stay, tracks in choices.items()}
+    earlier: set[int] = set()
+    for (stay, options), crowd in zip(takes.items(), _crowds(choices, rivals), strict=True):
+        model.add_exactly_one(options.values())
+        earlier.add(stay)
+        for group in (crowd, *([stay, other] for other in (rivals[stay] & earlier).difference(crowd))):
+            tracks = sorted({track for member in group for track in takes[member]})
+            limit = model.add_exactly_one if len(tracks) <= len(group) else model.add_at_most_one
+            for track in tracks:
+                limit([takes[member][track] for member in group if track in takes[member]])
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    status = solver.solve(model)
+    if status == cp_model.UNKNOWN:  # It has no time limit, so it has caught a Ctrl-C.
+        raise KeyboardInterrupt
+    return bool(status != cp_model.INFEASIBLE)
 
 
 def _worth_trying(stay: int, choices: _Choices, open_stays: list[int], rivals: _Rivals) -> list[int]:
@@ -140,24 +184,24 @@ def _worth_trying(stay: int, choices: _Choices, open_stays: list[int], rivals: _
 
 
 def _crowds(choices: _Choices, rivals: _Rivals) -> list[list[int]]:
-    """For each stay, those that are all at the station when it has come, if they are more than two."""
+    """For each stay, those that are all at the station when it has come."""
     crowds: list[list[int]] = [[]]
     for stay in choices:
         crowds.append([*(other for other in crowds[-1] if other in rivals[stay]), stay])
-    return [crowd for crowd in crowds if len(crowd) > 2]
+    return crowds[1:]
 
 
-def _narrow(choices: _Choices, changed: list[int], rivals: _Rivals, crowds: list[list[int]]) -> list[int]:
-    """Strike out the tracks that are now taken. Gives stays that have too few between them, if there are any."""
+def _narrow(choices: _Choices, changed: list[int], rivals: _Rivals, crowds: list[list[int]]) -> bool:
+    """Strike out the tracks that are now taken. False if some stays then have too few between them."""
     for stay in changed:
         if not choices[stay]:
-            return [stay]
+            return False
         for other in rivals[stay] if choices[stay].bit_count() == 1 else ():
             if choices.get(other, 0) & choices[stay]:
                 choices[other] &= ~choices[stay]
                 changed.append(other)
     touched = set(changed)
-    return next((crowd for crowd in crowds if not touched.isdisjoint(crowd) and not _one_each(crowd, choices)), [])
+    return all(_one_each(crowd, choices) for crowd in crowds if not touched.isdisjoint(crowd))
 
 
 def _one_each(crowd: list[int], choices: _Choices) -> bool:
