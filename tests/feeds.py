@@ -64,5 +64,14 @@ def trains_in(scenario):
     return [f"{request.train}: {calls(request)}" for request in scenario.requests]
 
 
+def links_in(scenario):
+    """Each pair of runs, as 'turnaround 1 2 at B'. A run after the first has its number, as in 1/2."""
+
+    def named(train, run):
+        return train + f"/{run}" * (run > 1)
+
+    return sorted(f"{k.kind} {named(*k.run)} {named(*k.next_run)} at {k.station}" for k in scenario.links)
+
+
 def sections_in(scenario):
     return sorted("".join(sorted(section.ends)) for section in scenario.network.sections)

@@ -10,10 +10,6 @@ import pytest
 from feeds import DAY, GTFS, gtfs_files, rows_in, trains_in, zip_of
 
 import railsched
-from railsched.formats.importing.assumptions import AssumptionLog
-from railsched.formats.importing.recognising import read_feed
-from railsched.formats.importing.selection import Selection
-from railsched.formats.importing.trains import trains_of
 
 TRAIN = "1: A 08:00, B 08:10-08:12, C 08:22"
 WEEK = GTFS["calendar"].splitlines()[0]
@@ -280,17 +276,6 @@ def test_approximate_times_and_stops_in_another_zone_are_named_and_move_no_time(
     assert trains_in(load(files)) == [TRAIN]
     assert "only approximate (timepoint 0): 1." in caplog.text
     assert "given in Europe/Oslo, also for the agencies and stops in: Europe/Helsinki." in caplog.text
-
-
-def test_a_block_is_a_block_id_or_trips_that_are_linked_one_to_one(tmp_path):
-    files = gtfs_files(
-        *(f"{n}: A 0{n}:00, B 0{n}:10" for n in range(1, 8)),
-        trips="route_id,service_id,trip_id,block_id\nr,s,1,b\n" + "\n".join(f"r,s,{n}," for n in range(2, 8)),
-        transfers="from_trip_id,to_trip_id,transfer_type\n2,3,4\n3,4,5\n4,5,1\n5,6,4\n5,7,4",
-    )
-    log = AssumptionLog()
-    feed = read_feed(zip_of(tmp_path / "feed.zip", files), Selection(date.fromisoformat(DAY)), None, log)
-    assert [train.block for train in trains_of(feed, "", log)[0]] == ["b", *["linked to 2"] * 3, "", "", ""]
 
 
 @pytest.mark.parametrize(

@@ -164,50 +164,9 @@ def test_vehicles_that_stand_between_the_trips_of_a_block_need_tracks(load, list
     assert ("block_id" in listed()) == bool(blocks.strip())
 
 
-@pytest.mark.parametrize(
-    ("trains", "kept"),
-    [
-        (
-            ["7: A 08:00, B 08:10, C 08:20-08:24, D 08:40", "27: A 08:00, B 08:10, C 08:20-08:28, E 08:50"],
-            ["27: C 08:28, E 08:50"],
-        ),
-        (
-            ["8: D 08:00, C 08:10-08:20, B 08:30, A 08:40", "28: E 08:04, C 08:14-08:20, B 08:30, A 08:40"],
-            ["28: E 08:04, C 08:14"],
-        ),
-        (["7: A 08:00, B 08:10, C 08:24, D 08:40", "27: A 08:00, B 08:10, C 08:28, E 08:50"], ["27: C 08:28, E 08:50"]),
-        (["8: D 08:00, C 08:10, B 08:30, A 08:40", "28: E 08:04, C 08:14, B 08:30, A 08:40"], ["28: E 08:04, C 08:14"]),
-        (["7: A 08:00, B 08:12, C 08:20, D 08:40", "27: A 08:00, C 08:20, E 08:50"], ["27: C 08:20, E 08:50"]),
-        (["7: A 08:00, B 08:10, C 08:20, D 08:40", "27: A 08:00, B 08:10, C 08:20"], []),
-    ],
-    ids=["split", "join", "split with one time", "join with one time", "fewer calls", "never alone"],
-)
-def test_coupled_portions_are_one_train(load, listed, trains, kept):
-    scenario = load(*trains, places=FORK)
-    assert sorted(trains_in(scenario)) == sorted([trains[0], *kept])
-    assert set(sections(scenario).values()) == {(1, None)}
-    assert railsched.check(scenario).empty
-    assert f"{trains[1].split(':')[0]} in {trains[0].split(':')[0]} (" in listed()
-
-
 def test_portions_that_leave_together_go_onto_two_lines_however_these_lie(load):
     scenario = load("7: A 08:00, B 08:30, C 09:00", "27: A 08:00, B 08:30, D 09:10")
     assert sections(scenario) == dict.fromkeys(["A-B", "B-C", "B-D"], (1, None))
-
-
-def test_a_portion_may_change_from_one_train_to_another(load):
-    scenario = load(
-        "21: A 08:00, B 08:10, C 08:20, D 08:30, E 08:40",
-        "1: E 09:00, D 09:10, C 09:20, B 09:30, A 09:40",
-        "421: A 08:00, B 08:10, C 08:20-09:20, B 09:30, A 09:40",
-    )
-    assert [request.train for request in scenario.requests] == ["21", "1"]
-
-
-def test_a_portion_runs_alone_on_the_days_when_the_other_does_not(load):
-    trains = "a: A 08:00, B 08:10, C 08:20, D 08:40", "b: A 08:00, B 08:10, C 08:20, E 08:50"
-    scenario = load(*trains, places=FORK, tables=on_days(a="week", b="s"), until="2026-03-08")
-    assert [request.points[0] for request in scenario.requests if request.train == "b"] == list("CCCCCAA")
 
 
 def test_one_short_hop_with_the_same_times_is_chance(load, listed):
@@ -215,13 +174,6 @@ def test_one_short_hop_with_the_same_times_is_chance(load, listed):
     scenario = load(*trains)
     assert (trains_in(scenario), "coupled" in listed()) == (trains, False)
     assert railsched.check(scenario).empty
-
-
-@pytest.mark.parametrize(("headway", "count"), [("", 1), ("0", 2)])
-def test_on_a_line_of_ones_own_twins_are_coupled_unless_they_can_run_side_by_side(load, write, headway, count):
-    line = write(sections=f"from,to,headway_min\nA,B,{headway}\nB,C,{headway}")
-    twins = [f"{number}: A 08:00, B 08:10, C 08:20" for number in (1, 2)]
-    assert len(load(*twins, line=line).requests) == count
 
 
 @pytest.mark.parametrize("options", [{}, {"hidden_loops": 0.25}, {"double": True}], ids=str)

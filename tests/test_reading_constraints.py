@@ -1,7 +1,10 @@
 """The columns and the table that hold constraints."""
 
+from dataclasses import replace
+
 import pytest
 from helpers import calls, clock, journeys, short
+from linked_trains import links
 
 import railsched
 from railsched.formats.scenario.writing import scenario_tables, write_scenario
@@ -9,7 +12,6 @@ from railsched.model.coupling import Call, coupling_of
 from railsched.model.requests import Wishes
 
 TIMED = "train,class,station,arrival,departure"
-LINKS = "train,next_train,station,kind,time_min,max_hold_min"
 # A ── B ── C, with a branch B ── D.
 FORK = {"stations": "station\nA\nB\nC\nD", "sections": "from,to,length_km\nA,B,10\nB,C,10\nB,D,10"}
 WHOLE_MINUTES = "class,priority,speed_kmh,round_min\nHigh,1,70,1"
@@ -19,10 +21,6 @@ def problem(read, **tables):
     with pytest.raises(railsched.InputError) as caught:
         read(**tables)
     return str(caught.value)
-
-
-def links(*rows):
-    return "\n".join([LINKS, *rows])
 
 
 def test_a_timed_run_has_its_wishes_by_position_on_its_route(read):
@@ -81,6 +79,63 @@ def test_columns_of_the_users_own_are_ignored_with_a_note(read):
     assert sum("was ignored" in note or "was not read" in note for note in scenario.notes) == 7
     assert (scenario.requests[0].wishes, scenario.links) == (Wishes(), ())
     assert railsched.get_tables(scenario)["classes"]["round_min"].tolist() == ["no"]
+
+
+def test_round_departures_by_arrival_count_from_the_first_midnight_also_with_dates(read):
+    rows = "train,class,from,to,arrival\n1,High,A,C,2026-03-03 08:00\n2,High,A,C,2026-03-04 08:00"
+    scenario = read(classes="class,priority,speed_kmh,round_min\nHigh,1,60,7", requests=rows)
+    assert [clock(request.start) for request in scenario.requests] == ["07:35", "31:37"]
+
+
+def test_an_arrival_that_is_needed_is_never_the_users_own(read):
+    assert "column arrival: 'soon'" in problem(read, requests="train,class,from,to,arrival\n1,High,A,C,soon")
+
+
+@pytest.mark.parametrize("header", ["train,class,from,to,arrival", "Tog,Klasse,Fra,Til,Ankomst"])
+def test_an_import_knows_requests_by_arrival_for_what_they_are(tmp_path, header):
+    (tmp_path / "r.csv").write_text(f"{header}\n1,High,A,C,08:00\n2,High,C,A,09:00\n")
+    with pytest.raises(railsched.InputError, match="A table of requests goes in a scenario's folder"):
+        railsched.import_timetable(tmp_path / "r.csv", tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Tog,Klasse,Stasjon,Ankomst,Avgang,Spor", ("19", "2")), (f"{TIMED},track", ("2", "3a"))],
+    ids=["another name", "platform names"],
+)
+def test_platforms_are_no_pins(read, header, cells):
+    scenario = read(requests=f"{header}\n1,High,A,,08:00,{cells[0]}\n1,High,C,08:20,,{cells[1]}")
+    assert (scenario.requests[0].wishes, "was ignored" in scenario.notes[0]) == (Wishes(), True)
+
+
+def test_the_tracks_of_a_timetable_that_serves_as_requests_are_no_pins(read):
+    scenario = read()
+    again = railsched.change_scenario(scenario, requests=railsched.schedule(scenario).calls)
+    assert (again.requests, again.notes) == (scenario.requests, ())
+
+
+def test_links_in_norwegian_and_a_time_that_may_be_seconds(read):
+    rows = "Tog;Neste tog;Stasjon;Type;Tid (min);Maks ventetid\n1;2;C;Korrespondanse;1,5;300\n1;2;C;Skjoting;;"
+    scenario = read(requests=short("1,High,A,C,08:00", "2,High,C,A,08:30"), links=rows)
+    assert [(link.kind, link.time, link.max_hold) for link in scenario.links] == [
+        ("connection", 90, 18000),
+        ("join", 0, None),
+    ]
+    assert ["row 2, column max_hold_min: 300 min is very long" in note for note in scenario.notes] == [True]
+
+
+def test_a_row_is_written_once_also_where_its_time_counts_for_only_some_runs(read, tmp_path):
+    rows = ["1 High: C 08:00, B 08:10-08:15, A 08:25", "2 Low: D 08:02, B 08:12-08:15, A 08:25"]
+    rows += ["1 High: C 09:00, B 09:10-09:15, A 09:25", "2 Low: B 09:15, A 09:25"]
+    scenario = read(**FORK, requests=journeys(*rows), links=links("2,1,B,join,3,"))
+    write_scenario(scenario_tables(scenario), tmp_path / "copy")
+    assert [link.time for link in scenario.links] == [180, 0]
+    assert railsched.read_scenario(tmp_path / "copy").links == scenario.links
+
+
+def test_the_tables_of_a_scenario_that_has_lost_a_train_have_no_link_to_it(read):
+    scenario = read(requests=short("1,High,A,C,08:00", "2,High,C,A,08:30"), links=links("1,2,C,turnaround,,"))
+    assert not railsched.change_scenario(replace(scenario, requests=scenario.requests[:1])).links
 
 
 def test_a_column_with_one_readable_value_is_not_the_users_own(read):

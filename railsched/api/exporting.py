@@ -23,6 +23,7 @@ from railsched.model.scenario import Scenario
 from railsched.model.timetable import ScheduledTrain, Timetable
 from railsched.report.review.lines import lines_in_use
 from railsched.runtime.errors import Diagnostic, InputError
+from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.summary import summarise
 
 FORMATS = {"gtfs": ".zip", "netex": ".zip", "xlsx": ".xlsx"}
@@ -95,12 +96,14 @@ def export(
 def _without_causes(scenario: Scenario, paths: Sequence[TrainPath]) -> Timetable:
     """No format says why a train waits, so that is not worked out."""
     path_of = {(path.train, path.run): path for path in paths}
+    scenario = scenario.refusing({request.name for request in scenario.requests} - path_of.keys())
     return Timetable.of(scenario, EDITED, [ScheduledTrain(r, path_of[r.train, r.run], ()) for r in scenario.requests])
 
 
 def _workbook(timetable: Timetable, out: Path, day: datetime.date | None) -> bytes:
     if day:
         _log.warning("the date was not used: a workbook holds the whole timetable, with the times that it has.")
+    timetable = timetable if timetable.refusals else with_refusals(timetable)
     lines = [tuple(line.depth) for line in lines_in_use(timetable, _POINTS_A_SHEET)]
     return timetable_workbook(timetable, lines, summarise(timetable), str(out))
 
@@ -121,7 +124,7 @@ def _feed(timetable: Timetable, kind: str, day: datetime.date | None, timezone: 
         _log.warning(
             f"the timetable has no dates, so it was given today's, {datetime.date.today()}; choose another with --date."
         )
-    publication = publication_of(timetable.scenario, trains, first_day or day or datetime.date.today(), timezone)
+    publication = publication_of(timetable, trains, first_day or day or datetime.date.today(), timezone)
     if kind == "netex":
         note_local_times(publication)
     return (gtfs_zip if kind == "gtfs" else netex_zip)(publication), sum(map(len, publication.journeys.values()))

@@ -1,6 +1,7 @@
 """A scenario from a timetable that another system has published."""
 
 import datetime
+from functools import partial
 
 from railsched.api.arguments import (
     FLAG,
@@ -16,6 +17,7 @@ from railsched.api.scenarios import read_scenario
 from railsched.formats.importing.scenario import Imported, import_scenario
 from railsched.formats.importing.selection import Selection
 from railsched.model.scenario import Scenario
+from railsched.studies.planning.settling import settle
 
 
 def import_timetable(
@@ -88,6 +90,5 @@ def write_import(
         *days, as_names("routes", routes), as_names("modes", modes), with_cancelled, with_previous_night
     )
     line_path, register = as_optional_path("line", line), as_optional_path("stops", stops)
-    return import_scenario(
-        as_path("file", file), as_path("out", out), selection, line_path if line else None, register if stops else None
-    )
+    paths, plan = (as_path("file", file), as_path("out", out)), partial(settle, rule="phi")
+    return import_scenario(*paths, selection, line_path if line else None, register if stops else None, plan)

@@ -65,6 +65,15 @@ _OTHER_NAMES = {
     "dwell_min": "dwell_time_min opphold opphold_min oppholdstid oppholdstid_min",
     "every_min": "interval_min intervall intervall_min",
     "until": "inntil siste_avgang",
+    "crossing_min": "crossing_time crossing_time_min kryssingstid kryssingstid_min kryssingstillegg",
+    "min_dwell_min": "min_dwell minimum_dwell minimum_dwell_min minste_opphold minste_opphold_min minste_oppholdstid",
+    "round_min": "rounding rounding_min avrunding avrunding_min",
+    "max_wait_min": "max_wait tolerance tolerance_min toleranse toleranse_min maks_ventetid maks_ventetid_min",
+    "fixed": "fast låst",
+    "next_train": "next next_train_no to_train neste neste_tog neste_tognr til_tog",
+    "time_min": "min_time_min minimum_time_min tid_min minstetid minstetid_min vendetid vendetid_min overgangstid "
+    "overgangstid_min tid time",
+    "max_hold_min": "max_hold maks_ventetid maks_ventetid_min ventetid ventetid_min",
     "start": "start_time starttid fra_kl",
     "end": "end_time slutt sluttid til_kl",
 }

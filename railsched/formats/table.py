@@ -37,6 +37,8 @@ class Columns(NamedTuple):
     """The columns of times. A cell such as 0.02 is read by how the others in them are written."""
     stand_ins: tuple[tuple[str, str], ...] = ()
     """Pairs of a required column and an optional one that will do in its place."""
+    by_own_name: tuple[str, ...] = ()
+    """Optional columns whose other names never count, since tables have columns of their own under those."""
     header_will_do: bool = False
     """Whether a whole header with no rows below it is a table like any other."""
 
@@ -85,6 +87,13 @@ class Header(NamedTuple):
     def is_complete(self) -> bool:
         """Whether it has every column that its form requires."""
         return set(self.form.required) <= set(self.names)
+
+    @property
+    def will_do(self) -> bool:
+        """Whether it has each of those columns, or one that will do in its place."""
+        return all(
+            name in self.names or dict(self.form.stand_ins).get(name) in self.names for name in self.form.required
+        )
 
 
 def read_table(
@@ -149,7 +158,11 @@ def find_header(readings: Sequence[Reading], *forms: Columns) -> Header:
     header = _best_header(readings, forms, lambda cells, form: _names_meant(cells, form.by_any_name))
     if header.is_complete:
         return header
-    return _best_header(readings, forms, lambda cells, form: _names_meant(cells, form.all))
+    return _best_header(readings, forms, lambda cells, form: _names_meant(cells, _by_other_names(form)))
+
+
+def _by_other_names(form: Columns) -> list[str]:
+    return [column for column in form.all if column not in form.by_own_name]
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

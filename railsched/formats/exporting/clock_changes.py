@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from railsched.formats.diagnostics import first_few
-from railsched.formats.exporting.publication import Publication, PublishedJourney, numbered
+from railsched.formats.exporting.publication import DatedLink, Publication, PublishedJourney, numbered
 from railsched.formats.zones import ClockChange, clock_changes, instant_of, midnight_of, minute_text, service_start
 from railsched.model.checker import request_conflicts
 from railsched.model.clock import DAY, HOUR, duration
@@ -47,7 +47,7 @@ def on_service_days(publication: Publication, changes: Sequence[ClockChange]) ->
     zone, runs = ZoneInfo(publication.timezone), _runs(publication)
     instants = {run: instant_of(run.leaves, zone) for run in runs}
     for change in changes:
-        moved = _on_the_other_clock(runs, change, zone, publication.scenario)
+        moved = _on_the_other_clock(runs, change, zone, publication)
         held = not moved or moved[0].leaves >= _settled(change)
         text = (
             f"these trains keep their running times, so from then on a station clock shows their times {_off(change)}"
@@ -57,11 +57,12 @@ def on_service_days(publication: Publication, changes: Sequence[ClockChange]) ->
         _warn(change, zone, f"{text}, so they leave {_off(change, is_old_clock=held)}", moved)
         instants |= {run: run.leaves - (change.before if held else change.after) for run in moved}
     dates: dict[PublishedJourney, list[date]] = defaultdict(list)
-    for run, instant in instants.items():
-        journey, day = _on_service_day(run, instant, zone)
+    published = {run[:2]: _on_service_day(run, instant, zone) for run, instant in instants.items()}
+    for journey, day in published.values():
         dates[journey].append(day)
+    links = [DatedLink(link, published[one], published[other]) for link, one, other in publication.links]
     journeys = {journey: tuple(days) for journey, days in dates.items()}
-    return publication._replace(journeys=journeys, calendar_ids=numbered(journeys.values()))
+    return publication._replace(journeys=journeys, calendar_ids=numbered(journeys.values()), links=links)
 
 
 def note_local_times(publication: Publication) -> None:
@@ -105,15 +106,31 @@ def _warn(change: ClockChange, zone: ZoneInfo, text: str, runs: Iterable[_Run]) 
         _log.warning(f"{change.describe(zone)}: {text}: {first_few(named)}.")
 
 
-def _on_the_other_clock(runs: Sequence[_Run], change: ClockChange, zone: ZoneInfo, scenario: Scenario) -> list[_Run]:
+def _on_the_other_clock(
+    runs: Sequence[_Run], change: ClockChange, zone: ZoneInfo, publication: Publication
+) -> list[_Run]:
     """The runs that must change sides: some after the change, or if they are fewer, some before it."""
     settled = _settled(change)
     near = [run for run in runs if run.arrives > settled - DAY and run.leaves < settled + DAY]
+    scenario = _as_they_run(near, publication)
     sides = [_in_the_way(near, change, scenario, after=after) for after in (True, False)]
     fit = [side for side in sides if not _reaches_too_far(side, change)]
     if not fit:
         raise _no_break(sides[0][0], change, zone)
     return min(fit, key=len)
+
+
+def _as_they_run(runs: Sequence[_Run], publication: Publication) -> Scenario:
+    """The line and the links for these runs, each of which is numbered by its place. It has no requests yet."""
+    scenario, names = publication.scenario, {run[:2]: (run.journey.train, i) for i, run in enumerate(runs)}
+    links = tuple(
+        link._replace(run=names[one], next_run=names[other], max_hold=None)
+        for link, one, other in publication.links
+        if one in names and other in names
+    )
+    # A stop that a train makes only to wait need not end at a round time, but here it looks like a requested one.
+    classes = {name: replace(kind, rounding=1) for name, kind in scenario.classes.items()}
+    return Scenario(scenario.name, scenario.network, classes, (), links=links)
 
 
 def _in_the_way(runs: Sequence[_Run], change: ClockChange, scenario: Scenario, *, after: bool) -> list[_Run]:
@@ -124,7 +141,7 @@ def _in_the_way(runs: Sequence[_Run], change: ClockChange, scenario: Scenario, *
     while staying and not _reaches_too_far(moved, change):
         starts = [run.leaves - origin - change.step * ((i in staying) == after) for i, run in enumerate(runs)]
         requests = tuple(_request(run.journey, i, starts[i]) for i, run in enumerate(runs))
-        conflicts = request_conflicts(replace(scenario, requests=requests, closures=()))
+        conflicts = request_conflicts(replace(scenario, requests=requests))
         if not (in_conflict := staying & {i for conflict in conflicts for _, i in conflict.trains}):
             break
         staying -= in_conflict

@@ -10,11 +10,14 @@ import networkx as nx
 
 from railsched.formats.diagnostics import first_few
 from railsched.formats.exporting.clock_changes import changes_near, on_service_days
-from railsched.formats.exporting.publication import Publication, zipped
+from railsched.formats.exporting.links import JourneyLink, with_linked_journeys
+from railsched.formats.exporting.publication import Publication, note_left_out, zipped
 from railsched.formats.importing.gtfs import PLACEHOLDER_PUBLISHER, SHIFT_COLUMNS, TRAIN_COLUMN
 from railsched.formats.importing.gtfs_calls import POSITION_UNKNOWN
 from railsched.formats.importing.gtfs_files import without_decimals
+from railsched.formats.importing.gtfs_links import IN_SEAT, LINK_COLUMNS, REBOARD, TIMED
 from railsched.model.clock import DAY, Clock
+from railsched.model.links import LinkKind
 from railsched.model.network import Network
 
 # GTFS's codes for route_type, pickup_type and drop_off_type, exception_type, and timepoint.
@@ -23,6 +26,12 @@ _PASSENGERS, _NO_PASSENGERS = 0, 1
 _DATE_ADDED = 1
 _EXACT_TIMES = 1
 _AGENCY_ID = 1
+_TRANSFER_TYPES = {
+    LinkKind.TURNAROUND: REBOARD,
+    LinkKind.CONNECTION: TIMED,
+    LinkKind.JOIN: IN_SEAT,
+    LinkKind.SPLIT: IN_SEAT,
+}
 _URL, _LANGUAGE = PLACEHOLDER_PUBLISHER
 _log = logging.getLogger("railsched")
 
@@ -41,7 +50,8 @@ def gtfs_zip(publication: Publication) -> bytes:
     """The feed's bytes. What the user must correct before publishing it is logged as warnings."""
     if changes := changes_near(publication):
         publication = on_service_days(publication, changes)
-    scenario, timezone, _, _, route_ids, calendar_ids = publication
+    publication, links, blocks = with_linked_journeys(publication)
+    scenario, timezone, _, _, route_ids, calendar_ids, _ = publication
     days = sorted({day for calendar in calendar_ids for day in calendar})
     _log.warning(f"agency.txt names '{scenario.name}', {_URL} and {timezone}: correct it before you publish the feed.")
     return zipped(
@@ -54,7 +64,7 @@ def gtfs_zip(publication: Publication) -> bytes:
                 "route_id agency_id route_short_name route_type",
                 ((key, _AGENCY_ID, name, _RAIL) for name, key in route_ids.items()),
             ),
-            "trips.txt": _trips(publication, with_shifts=bool(changes)),
+            "trips.txt": _trips(publication, blocks, with_shifts=bool(changes)),
             "stop_times.txt": _table(
                 "trip_id arrival_time departure_time stop_id stop_sequence pickup_type drop_off_type timepoint",
                 _stop_times(publication),
@@ -68,20 +78,37 @@ def gtfs_zip(publication: Publication) -> bytes:
                 [(scenario.name, _URL, _LANGUAGE, f"{days[0]:%Y%m%d}", f"{days[-1]:%Y%m%d}")],
             ),
         }
+        | ({"transfers.txt": _transfers(publication, links)} if links else {})
     )
 
 
-def _trips(publication: Publication, with_shifts: bool) -> bytes:
+def _trips(publication: Publication, blocks: Sequence[Sequence[int]], with_shifts: bool) -> bytes:
     """Columns of railsched's own are added where an import could not otherwise give the plan back."""
     names = _short_names(publication)
     is_renamed = list(map(without_decimals, names)) != [journey.train for journey in publication.journeys]
     columns = ["route_id service_id trip_id trip_short_name trip_headsign"]
-    columns += [TRAIN_COLUMN] * is_renamed + [SHIFT_COLUMNS] * with_shifts
+    columns += ["block_id"] * bool(blocks) + [TRAIN_COLUMN] * is_renamed + [SHIFT_COLUMNS] * with_shifts
+    block_ids = {trip: key for key, trips in enumerate(blocks, 1) for trip in trips}
     rows = []
     for key, ((journey, calendar), name) in enumerate(zip(publication.journeys.items(), names, strict=True), 1):
         ids = publication.route_ids[journey.class_name], publication.calendar_ids[calendar], key
-        rows.append([*ids, name, journey.points[-1], *[journey.train] * is_renamed, *journey.to_plan * with_shifts])
+        more = *[block_ids.get(key)] * bool(blocks), *[journey.train] * is_renamed, *journey.to_plan * with_shifts
+        rows.append([*ids, name, journey.points[-1], *more])
     return _table(" ".join(columns), rows)
+
+
+def _transfers(publication: Publication, links: Sequence[JourneyLink]) -> bytes:
+    """GTFS allows one row for two trips at a stop. A connection gives way, since other links keep it anyway."""
+    rows: dict[tuple[int, ...], tuple[object, ...]] = {}
+    crowded = []
+    for trip, next_trip, link in sorted(links, key=lambda link: not link.terms.shares_a_track):
+        stop = publication.stop_ids[link.station]
+        cells = _TRANSFER_TYPES[link.kind], link.time or None, link.kind.value, link.max_hold
+        if rows.setdefault((stop, stop, trip, next_trip), cells) != cells:
+            crowded.append(link)
+    note_left_out("these links are between trips that have another at that stop", crowded, publication.scenario)
+    columns = f"from_stop_id to_stop_id from_trip_id to_trip_id transfer_type min_transfer_time {LINK_COLUMNS}"
+    return _table(columns, (key + cells for key, cells in rows.items()))
 
 
 def _short_names(publication: Publication) -> list[str]:

@@ -1,16 +1,19 @@
 """Writes NeTEx as the Nordic profile lays it out: a shared file, and a file for each line."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
 from lxml import etree
 from lxml.builder import ElementMaker  # type: ignore[import-not-found]
 
+from railsched.formats.exporting.links import JourneyLink, with_linked_journeys
 from railsched.formats.exporting.publication import Publication, PublishedJourney, zipped
+from railsched.formats.importing.feed import KIND_KEY
 from railsched.formats.safe_xml import Element
 from railsched.model.clock import DAY, Clock
+from railsched.model.links import LinkKind
 
 _NAMESPACE = "http://www.netex.org.uk/netex"
 _PROFILE = "1.15:NO-NeTEx-networktimetable:1.5"
@@ -31,9 +34,12 @@ def netex_zip(publication: Publication) -> bytes:
         f"the Authority and the Operator are named '{publication.scenario.name}', with {_URL} in their ContactDetails: "
         "correct them before you publish the delivery."
     )
-    files = {f"_{_CODESPACE}_shared_data.xml": _delivery(publication, "shared", *_shared_frames(publication))}
+    publication, links, blocks = with_linked_journeys(publication)
+    shared = [*_shared_frames(publication), *_block_frames(publication, blocks)]
+    files = {f"_{_CODESPACE}_shared_data.xml": _delivery(publication, "shared", *shared)}
     for name, key in publication.route_ids.items():
-        files[f"{_CODESPACE}_line_{key}.xml"] = _delivery(publication, key, *_line_frames(publication, name, key))
+        frames = _line_frames(publication, links, name, key)
+        files[f"{_CODESPACE}_line_{key}.xml"] = _delivery(publication, key, *frames)
     return zipped(files)
 
 
@@ -97,6 +103,16 @@ def _shared_frames(publication: Publication) -> Iterator[Element]:
     yield _new("ServiceCalendarFrame", "shared", E.dayTypes(*day_types), E.dayTypeAssignments(*dates))
 
 
+def _block_frames(publication: Publication, blocks: Sequence[Sequence[int]]) -> Iterator[Element]:
+    calendars, listed = list(publication.journeys.values()), E.blocks()
+    for key, journeys in enumerate(blocks, 1):
+        days = E.dayTypes(_ref("DayType", publication.calendar_ids[calendars[journeys[0] - 1]]))
+        references = (_ref("ServiceJourney", journey, here=False, tag="VehicleJourneyRef") for journey in journeys)
+        listed.append(_new("Block", key, days, E.journeys(*references)))
+    if blocks:
+        yield _new("VehicleScheduleFrame", "shared", listed)
+
+
 def _organisation(kind: str, name: str, *more: Element) -> Element:
     return _new(kind, 1, E.Name(name), E.ContactDetails(E.Url(_URL)), E.OrganisationType(kind.lower()), *more)
 
@@ -113,7 +129,7 @@ def _stop_place(publication: Publication, name: str) -> Element:
     return _new("StopPlace", key, E.Name(name), *centroid(), *kind, E.quays(_new("Quay", key, *centroid())))
 
 
-def _line_frames(publication: Publication, name: str, line: int) -> Iterator[Element]:
+def _line_frames(publication: Publication, links: Sequence[JourneyLink], name: str, line: int) -> Iterator[Element]:
     pattern_keys: dict[object, str] = {}
     routes, patterns, journeys = E.routes(), E.journeyPatterns(), E.vehicleJourneys()
     for key, (journey, calendar) in enumerate(publication.journeys.items(), 1):
@@ -142,7 +158,33 @@ def _line_frames(publication: Publication, name: str, line: int) -> Iterator[Ele
     run_by = _ref("Operator", 1, here=False), _ref("Network", 1, here=False, tag="RepresentedByGroupRef")
     described = _new("Line", line, E.Name(name), *mode, E.PublicCode(name), *run_by)
     yield _new("ServiceFrame", line, routes, E.lines(described), patterns)
-    yield _new("TimetableFrame", line, journeys)
+    every = list(publication.journeys)
+    interchanges = [
+        _interchange(key, link, every, publication.stop_ids[link.terms.station])
+        for key, link in enumerate(links, 1)
+        if every[link.journey - 1].class_name == name
+    ]
+    yield _new("TimetableFrame", line, journeys, *[E.journeyInterchanges(*interchanges)] * bool(interchanges))
+
+
+def _interchange(key: int, link: JourneyLink, journeys: Sequence[PublishedJourney], stop: int) -> Element:
+    """It stands in the file of the journey that arrives. That of a turnaround is not for passengers."""
+    terms, one, other = link.terms, journeys[link.journey - 1], journeys[link.next_journey - 1]
+    is_offered, is_coupled = terms.kind != LinkKind.TURNAROUND, terms.kind in (LinkKind.JOIN, LinkKind.SPLIT)
+    flags = {"StaySeated": is_coupled, "Guaranteed": is_offered, "Advertised": is_offered}
+    times = {"MaximumWaitTime": terms.max_hold, "MinimumTransferTime": terms.time or None}
+    content = [E.keyList(E.KeyValue(E.Key(KIND_KEY), E.Value(terms.kind.value)))]
+    content += (E(name, str(holds).lower()) for name, holds in flags.items())
+    content += (E(name, f"PT{seconds}S") for name, seconds in times.items() if seconds is not None)
+    for side, journey, position in (("From", one, terms.position), ("To", other, terms.next_position)):
+        content.append(_ref("ScheduledStopPoint", stop, here=False, tag=f"{side}PointRef"))
+        if visits_before := journey.points[:position].count(terms.station):
+            content.append(E(f"{side}VisitNumber", str(visits_before + 1)))
+    content.append(_ref("ServiceJourney", link.journey, tag="FromJourneyRef"))
+    content.append(
+        _ref("ServiceJourney", link.next_journey, here=one.class_name == other.class_name, tag="ToJourneyRef")
+    )
+    return _new("ServiceJourneyInterchange", key, *content)
 
 
 def _route(journey: PublishedJourney, stops: list[int], key: str, line: int) -> Element:

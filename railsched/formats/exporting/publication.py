@@ -8,10 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple, TypeVar
 
+from railsched.formats.diagnostics import first_few
 from railsched.formats.scenario.writing import requested_calls
 from railsched.model.clock import DAY
+from railsched.model.links import Link
+from railsched.model.requests import RunName
 from railsched.model.scenario import Scenario
-from railsched.model.timetable import ScheduledTrain
+from railsched.model.timetable import ScheduledTrain, Timetable
 from railsched.runtime.errors import Diagnostic, InputError
 
 _Key = TypeVar("_Key")
@@ -34,6 +37,20 @@ class PublishedJourney(NamedTuple):
     """Tells apart runs that are alike even in their day."""
     to_plan: tuple[int, int] = (0, 0)
     """The days and the seconds to add to its dates and times to get the planned ones, if a clock change moved them."""
+    variant: int = 0
+    """Tells apart runs that are alike, but are not linked alike."""
+
+
+DatedJourney = tuple[PublishedJourney, date]
+"""One run: a journey on one of its days."""
+
+
+class DatedLink(NamedTuple):
+    """A link of the scenario, with its two runs as they are published."""
+
+    link: Link
+    run: DatedJourney
+    next_run: DatedJourney
 
 
 class Publication(NamedTuple):
@@ -48,11 +65,16 @@ class Publication(NamedTuple):
     stop_ids: dict[str, int]
     route_ids: dict[str, int]
     calendar_ids: dict[tuple[date, ...], int]
+    links: Sequence[DatedLink] = ()
 
 
-def publication_of(scenario: Scenario, trains: Sequence[ScheduledTrain], first_day: date, timezone: str) -> Publication:
+def publication_of(
+    timetable: Timetable, trains: Sequence[ScheduledTrain], first_day: date, timezone: str
+) -> Publication:
     """Gather the passenger trains' runs that differ only in their day. The times count from midnight on `first_day`."""
+    scenario = timetable.scenario
     copies: dict[PublishedJourney, set[date]] = {}
+    published: dict[RunName, DatedJourney] = {}
     for train in _for_passengers(scenario, trains):
         request, path = train.request, train.path
         # Without dates, 25:10 belongs to the one day of service, as it does in the scenario.
@@ -64,6 +86,7 @@ def publication_of(scenario: Scenario, trains: Sequence[ScheduledTrain], first_d
         while day in copies.setdefault(journey, set()):
             journey = journey._replace(twin=journey.twin + 1)
         copies[journey].add(day)
+        published[request.name] = journey, day
     journeys = {journey: tuple(sorted(days)) for journey, days in copies.items()}
     used = {point for journey in journeys for point in journey.points}
     return Publication(
@@ -73,7 +96,32 @@ def publication_of(scenario: Scenario, trains: Sequence[ScheduledTrain], first_d
         stop_ids=numbered(point for point in scenario.network.points if point in used),
         route_ids=numbered(journey.class_name for journey in journeys),
         calendar_ids=numbered(journeys.values()),
+        links=_links_among(published, timetable),
     )
+
+
+def _links_among(published: Mapping[RunName, DatedJourney], timetable: Timetable) -> list[DatedLink]:
+    """Those that hold, and of which both runs are in the feed. Notes name the others, and the refused runs."""
+    scenario, broken = timetable.scenario, {link for link, _ in timetable.broken_connections}
+    if refused := [scenario.label(*request.name) for _, request in scenario.refused]:
+        _log.warning(f"these runs were refused, and are not in the feed: {first_few(refused)}.")
+    links, too_short, one_sided = [], [], []
+    for link in scenario.links:
+        if link.run not in published or link.next_run not in published:
+            one_sided += [link] * (link.run in published or link.next_run in published)
+        elif link in broken:
+            too_short.append(link)
+        else:
+            links.append(DatedLink(link, published[link.run], published[link.next_run]))
+    note_left_out("these connections are broken", too_short, scenario)
+    note_left_out("these links are with a run that is not in the feed", one_sided, scenario)
+    return links
+
+
+def note_left_out(why: str, links: Iterable[Link], scenario: Scenario) -> None:
+    """Name the links that a feed does not have, if there are any."""
+    if named := [f"{scenario.label(*one.run)} to {scenario.label(*one.next_run)} at {one.station}" for one in links]:
+        _log.warning(f"{why}, and were left out: {first_few(named)}.")
 
 
 def _for_passengers(scenario: Scenario, trains: Sequence[ScheduledTrain]) -> list[ScheduledTrain]:

@@ -1,19 +1,20 @@
-"""Writes a timetable as a workbook: a grid for each line and direction, the waits, and a summary."""
+"""Writes a timetable as a workbook: a grid for each line and direction, waits, links, refusals and a summary."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import accumulate, pairwise
 
 from railsched.formats.cells import PASSES
+from railsched.formats.importing import link_sheet
 from railsched.formats.importing.grid import OTHER_SHEETS
-from railsched.formats.scenario.writing import requested_calls
+from railsched.formats.scenario.writing import OutputTable, requested_calls
 from railsched.formats.workbook_writing import WorkbookDraft
-from railsched.model.clock import DAY
+from railsched.model.clock import DAY, MINUTE
 from railsched.model.grid import Column, grids_of
 from railsched.model.network import Network
 from railsched.model.scenario import Scenario
 from railsched.model.summary import Summary
-from railsched.model.timetable import WAIT_COLUMNS, Timetable
+from railsched.model.timetable import REFUSED_COLUMNS, WAIT_COLUMNS, Timetable
 
 _TRAINS_A_SHEET = 2000
 _FIRST_TRAIN = 3
@@ -36,13 +37,40 @@ def timetable_workbook(timetable: Timetable, lines: Sequence[tuple[str, ...]], s
         _put_stations(draft, headings, grid.points, timetable.scenario.network)
         for place, column in enumerate(grid.columns[first : first + _TRAINS_A_SHEET], _FIRST_TRAIN):
             _put_train(draft, headings, place, column, timetable.scenario)
-    waits, figures = OTHER_SHEETS
-    draft.add_table(waits, WAIT_COLUMNS, timetable.wait_rows(timetable.scenario.clock.moment))
+    waits, refused, figures = OTHER_SHEETS
+    draft.add_table(waits, *_wait_table(timetable))
+    if timetable.scenario.links_in_force:
+        draft.add_table(link_sheet.NAME, link_sheet.COLUMNS.all, _link_rows(timetable))
+    if timetable.refusals:
+        draft.add_table(refused, REFUSED_COLUMNS, timetable.refused_rows(timetable.scenario.clock.moment))
     columns = ("class", "trains", "mean_wait_min", "p95_wait_min", "max_wait_min", "predicted_mean_wait_min")
     rows = list(_summary_rows(summary))
     draft.add_table(figures, columns, rows)
     draft.put(len(rows) + _ROWS_BEFORE_LEGEND, 0, _LEGEND, fit=False)
     return draft.finish()
+
+
+def _wait_table(timetable: Timetable) -> OutputTable:
+    """That of waits.csv, with the fixed runs and the tolerances if there are any."""
+    scenario = timetable.scenario
+    tolerances = (scenario.pattern_tolerance(request.pattern) for request in scenario.requests)
+    wishes: dict[str, list[object]] = {
+        "fixed": ["yes" if request.wishes.fixed else None for request in scenario.requests],
+        "max_wait_min": [None if seconds is None else seconds / MINUTE for seconds in tolerances],
+    }
+    used = {column: cells for column, cells in wishes.items() if any(cell is not None for cell in cells)}
+    rows = zip(timetable.wait_rows(scenario.clock.moment), *used.values(), strict=True)
+    return OutputTable((*WAIT_COLUMNS, *used), ((*row, *more) for row, *more in rows))
+
+
+def _link_rows(timetable: Timetable) -> Iterator[Sequence[object]]:
+    """A row for each pair of runs."""
+    scenario, broken = timetable.scenario, {link for link, _ in timetable.broken_connections}
+    for link in scenario.links_in_force:
+        one, other = (timetable.trains[scenario.run_numbers[run]].path for run in (link.run, link.next_run))
+        terms = link.time / MINUTE, None if link.max_hold is None else link.max_hold / MINUTE
+        times = map(scenario.clock.moment, (one.arrivals[link.position], other.departures[link.next_position]))
+        yield *link.run, *link.next_run, link.station, link.kind.value, *terms, *times, "yes" * (link in broken)
 
 
 def _put_stations(draft: WorkbookDraft, headings: list[str], points: Sequence[str], network: Network) -> None:
@@ -93,6 +121,8 @@ def _summary_rows(summary: Summary) -> Iterator[Sequence[object]]:
         yield kind.name, kind.trains, *waits
     yield ()
     yield "trains", summary.trains
+    if summary.refused:
+        yield "refused", summary.refused
     yield "trains_waiting", summary.trains_waiting
     yield "total_wait_min", summary.total_wait_min
     yield "weighted_wait_min", summary.weighted_wait_min

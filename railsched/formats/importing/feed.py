@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from railsched.formats.importing.days import Days
+from railsched.formats.importing.days import EVERY_DAY, Days
 from railsched.model.clock import DAY, Clock
+from railsched.model.links import LinkKind
 from railsched.runtime.errors import Diagnostic
 
 MOST_DIGITS = 18
@@ -16,6 +17,9 @@ LONGEST_STEP_OVER_MIDNIGHT = DAY // 2
 """A time that is before the last one is read as the next day's only if it then comes less than this much later."""
 READ_AS_NEXT_DAY = "the times of these trains start again from 00:00, and were read as the next day"
 """The note for that."""
+
+KIND_KEY = "railsched_link"
+"""Under this name, a feed that railsched has exported gives the kind of each link."""
 
 _EARTH_RADIUS_KM = 6371.0
 
@@ -51,6 +55,24 @@ class FeedCall(NamedTuple):
     distance: float | None = None
 
 
+class FeedLink(NamedTuple):
+    """From the journey that has it to one that leaves after it has arrived, whenever both run."""
+
+    kind: LinkKind
+    """Where a feed says only that the vehicles are the same, it is a turnaround until the calls show otherwise."""
+    next_key: str
+    stop: str = ""
+    """A key of `Feed.stops`, and once the journey is a train, a station's name. Blank if the feed does not say."""
+    next_stop: str = ""
+    """Likewise, that from which the other leaves."""
+    time: int = 0
+    max_hold: int | None = None
+    is_exported: bool = False
+    """Whether railsched wrote it. It is then taken at its word, however long the time between the two."""
+    days: Days = EVERY_DAY
+    """Those days of the arriving journey on which it holds."""
+
+
 @dataclass(eq=False)
 class FeedJourney:
     """One train's calls and the days on which it runs, before its times are checked. Compared by identity."""
@@ -68,13 +90,14 @@ class FeedJourney:
     block: str = ""
     """Journeys of one block on one day are made by the same vehicles, one after the other."""
     key: str = ""
-    """Its id in the feed, for messages."""
+    """Its id in the feed, for messages and links."""
     fault: Diagnostic | None = None
     """Why it cannot be read. It is then left out by name. If its days are not known either, they are `EVERY_DAY`."""
     earlier_days: Days = 0
     """The days shortly before the chosen ones on which it leaves. It may still be running when they begin."""
     shift: int = 0
     """Seconds to add to all its times, once they have been checked as they are written."""
+    links: tuple[FeedLink, ...] = ()
 
 
 @dataclass

@@ -10,7 +10,7 @@ import networkx as nx
 
 from railsched.formats.importing.assumptions import AssumptionLog
 from railsched.formats.importing.feed import FeedStop, straight_km
-from railsched.formats.importing.trains import ImportedCall, ImportedTrain
+from railsched.formats.importing.trains import ImportedCall, ImportedTrain, renamed_links
 from railsched.model.scenario import Scenario, TrainClass
 from railsched.runtime.errors import Diagnostic, InputError
 
@@ -33,7 +33,8 @@ def fit_trains(
     kept, elsewhere, cut = [], [], []
     for train in trains:
         parts = [part for part in fitter.parts(train.calls) if len(part) > 1]
-        kept += [train._replace(calls=tuple(part)) for part in parts]
+        links = renamed_links([link for link in train.links if link.stop in matched], matched)
+        kept += [train._replace(calls=tuple(part), links=links) for part in parts]
         whole = f"{train.calls[0].station}–{train.calls[-1].station}"
         if not parts:
             elsewhere.append(f"{train.number} ({whole})")
@@ -63,8 +64,8 @@ def fit_trains(
 
 def with_classes(
     line: Scenario, trains: Sequence[ImportedTrain], assumptions: AssumptionLog
-) -> tuple[Scenario, list[ImportedTrain]]:
-    """A train has the line's class that is named as its route. Routes with no such class get a new one."""
+) -> tuple[Scenario, dict[str, str]]:
+    """And the class of each route: the line's that is named as it, or else a new one."""
     known = {name.casefold(): name for name in line.classes}
     routes = dict.fromkeys(train.class_name for train in trains)
     names = {route: route if route in line.classes else known.get(route.casefold(), route) for route in routes}
@@ -72,8 +73,7 @@ def with_classes(
     assumptions.note_each(
         "classes.csv", "a timetable gives no priorities, so each route became a class of priority 1", new
     )
-    renamed = [train._replace(class_name=names[train.class_name]) for train in trains]
-    return replace(line, classes={**line.classes, **new}), renamed
+    return replace(line, classes={**line.classes, **new}), names
 
 
 def _match(stations: dict[str, FeedStop], line: Scenario) -> dict[str, str]:

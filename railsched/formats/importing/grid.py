@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from railsched.formats.importing import link_sheet
 from railsched.formats.importing.assumptions import AssumptionLog
 from railsched.formats.importing.feed import Feed, FeedJourney, FeedStop
 from railsched.formats.importing.grid_columns import PlacedSide, column_letters, stations_of, trains_in
@@ -25,8 +26,8 @@ from railsched.formats.sheets import Reading
 from railsched.formats.time_styles import respell
 from railsched.runtime.errors import Diagnostic, InputError
 
-OTHER_SHEETS = ("waits", "summary")
-"""The sheets of an exported workbook that are no grids."""
+OTHER_SHEETS = ("waits", "refused", "summary")
+"""The sheets of an exported workbook that are no grids, besides that of the links."""
 
 _READ = ("class", "run", "part", "date", "days", "half_day", "marks", "station", "km", "miles")
 """The headings that are put to use."""
@@ -38,7 +39,8 @@ def read_grids(readings: Sequence[Reading], label: str, selection: Selection, as
     """The trains of every grid on every sheet. Of the ways to read a CSV file, that with the most times is taken."""
     if readings[0].sheet is None:
         readings = [max(readings, key=_times_and_cells)]
-    sides = [side for reading in readings for side in _sides_on(reading, label, assumptions)]
+    links = next(filter(link_sheet.is_link_sheet, readings), None)
+    sides = [side for reading in readings if reading is not links for side in _sides_on(reading, label, assumptions)]
     cells = (row(place) for grid, side, _ in sides for row in grid.rows for place in side.trains)
     respelt = respell(cells, selection.first)
     for note in respelt.notes:
@@ -54,7 +56,10 @@ def read_grids(readings: Sequence[Reading], label: str, selection: Selection, as
     if not trains and not assumptions.has_problems:
         cure = "Give GTFS, NeTEx, or a table with train numbers across the top and a station at the start of each row."
         raise InputError(Diagnostic(label, "no timetable was found in it", cure))
-    feed.journeys = _joined(chosen_journeys(trains, legend, label, selection, assumptions))
+    journeys = chosen_journeys(trains, legend, label, selection, assumptions)
+    if links:
+        link_sheet.add_links(links, journeys, label, assumptions)
+    feed.journeys = _joined(journeys)
     _note_directions(trains, assumptions)
     called = {entry.stop for journey in feed.journeys for entry in journey.entries}
     text = "these rows have no times, and were left out"

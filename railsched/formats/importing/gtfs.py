@@ -15,6 +15,7 @@ from railsched.formats.importing.feed import Feed, FeedJourney, FeedRoute
 from railsched.formats.importing.gtfs_calendars import GtfsService, read_services
 from railsched.formats.importing.gtfs_calls import add_frequencies, add_stop_times, read_stops
 from railsched.formats.importing.gtfs_files import GtfsFiles, cell, id_among, whole_in, without_decimals
+from railsched.formats.importing.gtfs_links import add_transfers
 from railsched.formats.importing.selection import Selection
 from railsched.formats.text import tidy
 from railsched.formats.zones import service_start, zone_named
@@ -35,8 +36,6 @@ _MODES_BY_HUNDRED = {1: "rail", 2: "bus", 3: "rail", 4: "metro", 5: "metro", 6: 
 """By the hundreds of an extended route_type, in which 100 to 199 are kinds of railway service."""
 _NUMBER_IN_ID = re.compile(r".+:ServiceJourney:(?:.*-)?(\d{1,6})(?:-\d{8,})?")
 _SHIFT = re.compile(r"-?\d{1,6}", re.ASCII)
-_SAME_VEHICLE = ("4", "5")
-"""As transfer_type."""
 
 
 class _Route(NamedTuple):
@@ -62,9 +61,9 @@ def read_gtfs(members: Sequence[Member], label: str, selection: Selection, assum
     known = {journey.key for journey in agencies}
     add_stop_times(files, chosen, known, stops, assumptions)
     add_frequencies(files, chosen, known, assumptions)
-    _link_trips(files, chosen, assumptions)
+    add_transfers(files, chosen, stops, assumptions)
     zones = _zones(files, {journey: agencies[journey] for journey in picked}, label, assumptions)
-    if are_as_planned or not zones or _is_own_export(files, assumptions):
+    if are_as_planned or not zones or _is_own_export(files):
         return Feed(picked, stops.by_id)
     zone = Counter(zones.values()).most_common(1)[0][0]
     moved = [copy for journey in picked for copy in _in_zone(journey, zones.get(journey, zone), zone)]
@@ -149,46 +148,16 @@ def _shift_in(text: str) -> int:
     return int(digits)
 
 
-def _optional_rows(
-    files: GtfsFiles, name: str, required: str, assumptions: AssumptionLog, optional: str = ""
-) -> Iterator[tuple[str, ...]]:
-    """The rows of a file that trains can do without. It has none if it lacks a column."""
-    try:
-        yield from (cells for _, cells, _ in files.rows(name, required, optional))
-    except InputError as error:
-        if (problem := error.args[0]).column is None:
-            assumptions.note(problem.file, f"{problem.fault}, so the rest of it was not read", problem.row)
-
-
-def _is_own_export(files: GtfsFiles, assumptions: AssumptionLog) -> bool:
+def _is_own_export(files: GtfsFiles) -> bool:
     """Its times are then the planned ones. Earlier releases wrote those even on a night when the clocks change."""
-    return PLACEHOLDER_PUBLISHER in _optional_rows(files, "feed_info.txt", "feed_publisher_url feed_lang", assumptions)
-
-
-def _link_trips(files: GtfsFiles, trips: dict[str, FeedJourney], assumptions: AssumptionLog) -> None:
-    """Trips that transfers.txt links one to one are a block too, if trips.txt puts them in none."""
-    links = {
-        (one, other)
-        for kind, one, other in _optional_rows(
-            files, "transfers.txt", "transfer_type from_trip_id to_trip_id", assumptions
-        )
-        if without_decimals(kind) in _SAME_VEHICLE and one in trips and other in trips
-        if trips[one].days & trips[other].days and not (trips[one].block or trips[other].block)
-    }
-    onward, inward = Counter(one for one, _ in links), Counter(other for _, other in links)
-    following = {one: other for one, other in links if onward[one] == inward[other] == 1}
-    for first in following.keys() - following.values():
-        trips[first].block, key = f"linked to {first}", first
-        while key in following:
-            key = following[key]
-            trips[key].block = trips[first].block
+    return PLACEHOLDER_PUBLISHER in files.optional_rows("feed_info.txt", "feed_publisher_url feed_lang")
 
 
 def _zones(
     files: GtfsFiles, agencies: dict[FeedJourney, str], label: str, assumptions: AssumptionLog
 ) -> dict[FeedJourney, ZoneInfo]:
     """Each trip's, where it is known. GTFS wants one zone for all agencies, but merged feeds have several."""
-    rows = _optional_rows(files, "agency.txt", "agency_timezone", assumptions, "agency_id")
+    rows = files.optional_rows("agency.txt", "agency_timezone", "agency_id")
     names = {key: name for name, key in rows if name}
     zones = {key: zone for key, name in names.items() if (zone := zone_named(name))}
     used = set(agencies.values()) if zones else names.keys()

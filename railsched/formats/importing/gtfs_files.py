@@ -80,6 +80,14 @@ class GtfsFiles:
                 Diagnostic(member.label, "it is not UTF-8, which GTFS requires", "Save it as UTF-8.")
             ) from None
 
+    def optional_rows(self, name: str, required: str, optional: str = "") -> Iterator[tuple[str, ...]]:
+        """The cells of a file that trains can do without. It has none if it lacks a column."""
+        try:
+            yield from (cells for _, cells, _ in self.rows(name, required, optional))
+        except InputError as error:
+            if (problem := error.args[0]).column is None:
+                self._diagnostics.note(problem.file, f"{problem.fault}, so the rest of it was not read", problem.row)
+
 
 def _rows_in(lines: Iterator[str], label: str, required: list[str], optional: list[str]) -> _Rows:
     number, first = next(((n, line) for n, line in enumerate(lines, 1) if line.strip()), (0, ""))

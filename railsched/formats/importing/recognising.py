@@ -81,7 +81,7 @@ def _read_table(path: Path, selection: Selection, assumptions: AssumptionLog) ->
     if find_header(readings, *call_list.FORMS).is_complete:
         return call_list.read_call_list(readings, label, selection, assumptions)
     listing = find_header(readings, short_form.COLUMNS, _WAITS, _ENDS)
-    if listing.is_complete and (listing.reading.sheet is None or len(readings) == 1):
+    if listing.will_do and (listing.reading.sheet is None or len(readings) == 1):
         cure = "Give a grid or a row per call. A table of requests goes in a scenario's folder, as requests.csv."
         raise InputError(Diagnostic(label, "it has a row per train, and no times at the stations on the way", cure))
     return read_grids(readings, label, selection, assumptions)

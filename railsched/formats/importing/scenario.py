@@ -1,7 +1,7 @@
 """Makes a scenario of a published timetable, and writes it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -11,20 +11,31 @@ from typing import NamedTuple
 from railsched.formats import limits
 from railsched.formats.importing import assumptions, days
 from railsched.formats.importing.clock_changes import name_trains_at_changes, on_one_clock
+from railsched.formats.importing.feed import Feed, FeedStop
 from railsched.formats.importing.fitting import fit_trains, with_classes
+from railsched.formats.importing.link_trial import ChosenLinks, LinkTrial, Planner
+from railsched.formats.importing.links import linked_runs, with_placed_links
 from railsched.formats.importing.plausibility import check_plausible
-from railsched.formats.importing.portions import without_coupled_portions
+from railsched.formats.importing.portions import Portions
 from railsched.formats.importing.previous_night import settle_previous_night
 from railsched.formats.importing.recognising import read_feed
 from railsched.formats.importing.selection import Selection
 from railsched.formats.importing.topology import infer_sections
 from railsched.formats.importing.tracks import PassingTime, infer_network
-from railsched.formats.importing.trains import ImportedTrain, trains_of
+from railsched.formats.importing.trains import ImportedTrain, midnights, trains_of
 from railsched.formats.scenario import passing_times, read_line, timed_form
+from railsched.formats.scenario.reading import read_tables
 from railsched.formats.scenario.sources import name_sheets
-from railsched.formats.scenario.writing import OutputTable, is_workbook, line_tables, write_scenario
-from railsched.formats.zones import midnight_of
+from railsched.formats.scenario.writing import (
+    OutputTable,
+    as_read,
+    is_workbook,
+    line_tables,
+    link_tables,
+    write_scenario,
+)
 from railsched.model.clock import Clock
+from railsched.model.links import LinkKind
 from railsched.model.scenario import Scenario
 from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.progress import progress
@@ -39,10 +50,34 @@ class Imported(NamedTuple):
     stations: int
 
 
-def import_scenario(path: Path, out: Path, selection: Selection, line: Path | None, register: Path | None) -> Imported:
+class _Draft(NamedTuple):
+    """The tables of an import, before it is settled which portions are cut."""
+
+    line: Scenario
+    class_names: Mapping[str, str]
+    """By route."""
+    portions: Portions
+    passing: Sequence[PassingTime]
+    is_dated: bool
+
+    def tables(self, cut: Container[str]) -> dict[str, OutputTable]:
+        trains = [train._replace(class_name=self.class_names[train.class_name]) for train in self.portions.trains(cut)]
+        tables = line_tables(self.line) | {"requests.csv": _requests(trains, self.is_dated)}
+        if self.passing:
+            tables["passing_times.csv"] = _passing_times(self.portions.passing_times(self.passing, cut), self.is_dated)
+        return tables
+
+    def read(self, cut: Container[str]) -> Scenario:
+        return read_tables({name: as_read(table) for name, table in self.tables(cut).items()}, "", quiet=True)
+
+
+def import_scenario(
+    path: Path, out: Path, selection: Selection, line: Path | None, register: Path | None, plan: Planner
+) -> Imported:
     """Write the timetable at `path` as a scenario in `out`, with a file of all that was assumed.
 
-    The infrastructure is that of the scenario `line`, or else is inferred. `register` is a NeTEx stop register.
+    The infrastructure is that of the scenario `line`, or else is inferred. `register` is a NeTEx stop register. Links
+    are tried out with `plan`.
     """
     label, notes = str(path), assumptions.AssumptionLog()
     if is_workbook(out):
@@ -54,6 +89,7 @@ def import_scenario(path: Path, out: Path, selection: Selection, line: Path | No
         notes.finish()
         raise InputError(Diagnostic(label, "no train in it calls at two stations", "Check the file."))
     check_plausible(trains, stations, feed, given, label, notes)
+    trains = with_placed_links(trains, label, notes)
     if given:
         trains = fit_trains(trains, stations, given, label, notes)
     # A table keeps dates that it has itself. One day of a feed needs none, unless a train leaves before it begins.
@@ -65,28 +101,42 @@ def import_scenario(path: Path, out: Path, selection: Selection, line: Path | No
     trains = on_one_clock(trains, feed.zone, is_dated, label, notes) if feed.zone else trains
     if feed.local_zone and has_dates:
         name_trains_at_changes(trains, feed.local_zone, label, notes)
-    if not feed.is_table:  # A table may mix trains of different days, or be a draft with conflicts.
-        trains = without_coupled_portions(trains, given.network if given else None, label, notes, is_dated=is_dated)
+    stated = linked_runs(trains, label, notes, is_dated=is_dated)
+    # A table may mix trains of different days, or be a draft with conflicts. So only its own links show portions.
+    has_portions = not feed.is_table or any(pair.row.kind in (LinkKind.JOIN, LinkKind.SPLIT) for pair in stated)
+    portions = Portions(trains, given.network if given else None, is_dated=is_dated, look=has_portions)
+    scenario, passing = (given, []) if given else _inferred_line(portions, stations, feed, notes, is_dated=is_dated)
+    scenario, class_names = with_classes(scenario, trains, notes)
+    draft = _Draft(_with_fitting_closures(scenario, is_dated, notes), class_names, portions, passing, is_dated)
+    chosen = ChosenLinks([], frozenset(), scenario.network)
+    if stated or portions.carriers:
+        chosen = LinkTrial(stated, portions, draft.read, plan, is_inferred=given is None).choose(notes)
+    portions.note(chosen.cut, label, notes)
+    trains = portions.trains(chosen.cut)
     runs, calls = _counts(trains, is_dated, label)
-    passing: list[PassingTime] = []
-    if given is None:
-        sections = infer_sections(trains, stations, feed.lines, notes)
-        network, passing = infer_network(trains, stations, sections, notes, is_dated=is_dated)
-        given = Scenario(out.stem, network, {}, ())
-    scenario, trains = with_classes(given, trains, notes)
-    if scenario.closures and is_dated != (scenario.clock.first_day is not None):
-        notes.note(
-            "closures.csv",
-            f"it was left out, since {'only the trains' if is_dated else 'the trains do not'} have dates",
-        )
-        scenario = replace(scenario, closures=())
     when = f" for {selection.first}" * bool(selection.first) + f" to {selection.last}" * bool(selection.last)
     text = notes.close(f"Imported from {path.resolve().name}{when}. Check what follows, and correct the tables.")
-    tables = line_tables(scenario) | {"requests.csv": _requests(trains, is_dated, runs)}
-    if passing:
-        tables["passing_times.csv"] = _passing_times(passing, is_dated)
-    files = write_scenario(tables, out, {assumptions.FILE: text})
+    tables = draft._replace(line=replace(draft.line, network=chosen.network)).tables(chosen.cut)
+    files = write_scenario(tables | link_tables(chosen.rows), out, {assumptions.FILE: text})
     return Imported(files, runs, calls, len({call.station for train in trains for call in train.calls}))
+
+
+def _inferred_line(
+    portions: Portions, stations: dict[str, FeedStop], feed: Feed, notes: assumptions.AssumptionLog, *, is_dated: bool
+) -> tuple[Scenario, list[PassingTime]]:
+    """Coupled portions count as one train."""
+    trains = portions.trains(cut=portions.carriers)
+    sections = infer_sections(trains, stations, feed.lines, notes)
+    network, passing = infer_network(trains, stations, sections, notes, is_dated=is_dated)
+    return Scenario("", network, {}, ()), passing
+
+
+def _with_fitting_closures(line: Scenario, is_dated: bool, notes: assumptions.AssumptionLog) -> Scenario:
+    if not line.closures or is_dated == (line.clock.first_day is not None):
+        return line
+    who = "only the trains" if is_dated else "the trains do not"
+    notes.note("closures.csv", f"it was left out, since {who} have dates")
+    return replace(line, closures=())
 
 
 def _starts_early(trains: Sequence[ImportedTrain]) -> bool:
@@ -104,25 +154,25 @@ def _counts(trains: Sequence[ImportedTrain], is_dated: bool, label: str) -> tupl
     return runs, calls
 
 
-def _requests(trains: Sequence[ImportedTrain], is_dated: bool, count: int) -> OutputTable:
+def _requests(trains: Sequence[ImportedTrain], is_dated: bool) -> OutputTable:
     """In order of departure. The columns run and passes are there only if they are needed."""
     clock = Clock(date.min if is_dated else None)
     runs = [
         (midnight + shift, train)
         for train in trains
-        for midnight in _midnights(train, is_dated)
+        for midnight in midnights(train.days, is_dated)
         for shifts in train.shifts
         for shift in shifts
     ]
     runs.sort(key=lambda run: (run[0] + run[1].calls[0].departure, run[1].number))
-    has_runs = len({train.number for train in trains}) < count
+    has_runs = len({train.number for train in trains}) < len(runs)
     has_passes = any(call.passes for train in trains for call in train.calls[1:-1])
     columns = [*timed_form.COLUMNS.required, *["run"] * has_runs, *["passes"] * has_passes]
     text = cache(clock.text)
 
     def rows() -> Iterator[list[object]]:
         numbers: Counter[str] = Counter()
-        with progress("Writing requests", count) as bar:
+        with progress("Writing requests", len(runs)) as bar:
             for shift, train in runs:
                 numbers[train.number] += 1
                 for i, call in enumerate(train.calls):
@@ -140,12 +190,7 @@ def _passing_times(times: Sequence[PassingTime], is_dated: bool) -> OutputTable:
     rows = sorted(
         (midnight + departure, train.number, start, midnight + time, station)
         for train, start, departure, station, time in times
-        for midnight in _midnights(train, is_dated)
+        for midnight in midnights(train.days, is_dated)
     )
     cells = ((train, start, text(departure), station, text(time)) for departure, train, start, time, station in rows)
     return OutputTable(passing_times.COLUMNS.required, cells)
-
-
-def _midnights(train: ImportedTrain, is_dated: bool) -> list[int]:
-    """Those from which its times count, on a clock that starts at the first date of all."""
-    return [midnight_of(day) for day in days.dates(train.days)] if is_dated else [0]

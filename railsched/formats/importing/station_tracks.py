@@ -1,32 +1,26 @@
 """How many tracks each inferred station needs: for its platforms, its trains, and the vehicles that stand there."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from railsched.formats.importing.assumptions import AssumptionLog
-from railsched.formats.importing.days import Days
 from railsched.formats.importing.feed import FeedStop
+from railsched.formats.importing.links import LinkedRuns
 from railsched.formats.importing.periods import Periods
 from railsched.formats.importing.runs import PublishedRuns
 from railsched.formats.importing.trains import ImportedTrain
 from railsched.formats.limits import STATION_TRACKS
-from railsched.model.network import Point
+from railsched.model.coupling import coupling_of
+from railsched.model.links import LinkKind
+from railsched.model.network import Network, Point
+from railsched.model.scenario import Scenario
 
 _TRACKS_TO_CROSS = 2
 _TRACKS_TO_WAIT = 2
 """One for each direction."""
-
-
-class _Stay(NamedTuple):
-    """On a track at the point of this number, from one second to another, both included."""
-
-    point: int
-    start: int
-    end: int
-    days: Days
 
 
 def points_with_tracks(
@@ -34,7 +28,8 @@ def points_with_tracks(
 ) -> list[Point]:
     """The points of the runs' network, with the positions that `stations` has. Trains will have to wait at some."""
     used = {(call.station, call.platform) for train in _trains(runs) for call in train.calls}
-    platforms, at_once = Counter(name for name, _ in used), _most_at_once(runs)
+    platforms, calendars = Counter(name for name, _ in used), runs.days_at(np.arange(len(runs.point)))
+    at_once = Periods(runs.point, runs.arrival, runs.departure, calendars).most_at_once(runs.is_dated)
     points = []
     for number, name in enumerate(runs.network.points):
         lat, lon = (stations[name].position if name in stations else None) or (None, None)
@@ -44,9 +39,7 @@ def points_with_tracks(
     return points
 
 
-def note_stations(
-    points: list[Point], runs: PublishedRuns, waited_at: Collection[str], assumptions: AssumptionLog
-) -> None:
+def note_stations(points: list[Point], waited_at: Collection[str], assumptions: AssumptionLog) -> None:
     """List what was assumed of them."""
     file = "stations.csv"
     assumptions.note(
@@ -57,11 +50,6 @@ def note_stations(
     assumptions.note_each(file, text, (f"{p.name} ({p.tracks})" for p in points if p.tracks > _TRACKS_TO_CROSS))
     text = "trains overtake next to these in a way that could not be fitted in, so they have tracks to wait on too"
     assumptions.note_each(file, text, sorted(waited_at))
-    text = (
-        "vehicles stand here between two trips of a block (block_id), and were counted for the tracks; "
-        "the requests themselves do not link those trips"
-    )
-    assumptions.note_each(file, text, (points[stay.point].name for stay in sorted(_layovers(runs))))
 
 
 def _trains(runs: PublishedRuns) -> Iterable[ImportedTrain]:
@@ -69,28 +57,25 @@ def _trains(runs: PublishedRuns) -> Iterable[ImportedTrain]:
     return {id(train): train for run in runs.runs for train in run.trains}.values()
 
 
-def _layovers(runs: PublishedRuns) -> Iterator[_Stay]:
-    """From each trip of a block to the next on that day, if that starts where it ends."""
-    blocks: dict[str, list[ImportedTrain]] = defaultdict(list)
-    for train in _trains(runs):
-        if train.block and train.runs_a_day == 1:
-            blocks[train.block].append(train)
-    for trips in blocks.values():
-        trips.sort(key=lambda trip: trip.calls[0].departure)
-        for i, trip in enumerate(trips):
-            end, days_left = trip.calls[-1], trip.days if runs.is_dated else 1
-            for later in trips[i + 1 :]:
-                start, days = later.calls[0], days_left & later.days if runs.is_dated else days_left
-                if days and start.station == end.station and start.departure > end.arrival + 1:
-                    yield _Stay(runs.network.number_of[end.station], end.arrival + 1, start.departure - 1, days)
-                if not (days_left := days_left & ~days):
-                    break
-
-
-def _most_at_once(runs: PublishedRuns) -> Counter[int]:
-    """Trains and standing vehicles, by the point's number."""
-    layovers = list(_layovers(runs))
-    standing = np.array([stay[:3] for stay in layovers], np.int64).reshape(-1, 3).T
-    point, start, end = map(np.append, (runs.point, runs.arrival, runs.departure), standing)
-    days = runs.days_at(np.arange(len(runs.point))) + [stay.days for stay in layovers]
-    return Periods(point, start, end, days).most_at_once(runs.is_dated)
+def with_tracks_for_sets(scenario: Scenario, unlinked: Iterable[LinkedRuns]) -> Network:
+    """Its network, with a track for each set that stands between two runs, whether a link holds it there or not."""
+    network, given = scenario.network, scenario.requested
+    start, end, counts = given.arrival.copy(), given.departure.copy(), np.ones(len(given.point), bool)
+    for stand in coupling_of(scenario).stands:
+        calls = [given.first_call[train] + position for train, position in stand.calls]
+        start[calls[0]], end[calls[0]], counts[calls[1:]] = start[calls].min(), end[calls].max(), False
+    layovers = [
+        (network.number_of[pair.row.station], pair.arrival + 1, pair.departure - 1)
+        for pair in unlinked
+        if pair.row.kind == LinkKind.TURNAROUND and pair.gap > 1
+    ]
+    places = [network.number_of[link.station] for link in scenario.links] + [place for place, _, _ in layovers]
+    counts &= np.isin(given.point, places)
+    calls_there = given.point[counts], start[counts], end[counts]
+    point, start, end = map(np.append, calls_there, np.array(layovers, np.int64).reshape(-1, 3).T)
+    at_once = Periods(point, start, end, [1] * len(point)).most_at_once(is_dated=False)
+    points = (
+        replace(point, tracks=max(point.tracks, min(at_once[number], STATION_TRACKS)))
+        for number, point in enumerate(network.points.values())
+    )
+    return Network(points, network.sections)

@@ -72,7 +72,7 @@ def infer_network(
     assumptions.note_each("stations.csv", text, (f"{name} ({why})" for name, why in passing_places.items()))
     waited_at = {name for i in to_halve for name in network.sections[i].ends}
     points = points_with_tracks(passing.runs, stations, waited_at)
-    note_stations(points, passing.runs, waited_at, assumptions)
+    note_stations(points, waited_at, assumptions)
     times = list(_passing_times(passing))
     text = (
         "these trains were given passing times with which they cross, overtake and follow others on the tracks that "

@@ -1,22 +1,24 @@
 """Turns a feed's journeys into trains that can be requested: one name for each station, and times that run forwards."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from railsched.formats.importing.assumptions import AssumptionLog
-from railsched.formats.importing.days import Days
+from railsched.formats.importing.days import Days, dates
 from railsched.formats.importing.feed import (
     LONGEST_STEP_OVER_MIDNIGHT,
     READ_AS_NEXT_DAY,
     Feed,
     FeedCall,
     FeedJourney,
+    FeedLink,
     FeedStop,
     runs_backwards,
     straight_km,
 )
+from railsched.formats.zones import midnight_of
 from railsched.model.clock import DAY
 from railsched.runtime.errors import Diagnostic, place
 
@@ -48,17 +50,26 @@ class ImportedTrain(NamedTuple):
     """On each day it runs once for each of these numbers of seconds, so much later than its calls say."""
     block: str = ""
     """Trains of one block on one day are made by the same vehicles, one after the other."""
+    key: str = ""
+    """That of its journey, which other trains have too if they are parts of it, or its runs on other days."""
+    links: tuple[FeedLink, ...] = ()
 
     @property
     def runs_a_day(self) -> int:
         """More than 1 only for a journey that repeats at intervals."""
         return sum(map(len, self.shifts))
 
+    def times_at(self, position: int) -> tuple[int, int]:
+        """The arrival and the departure of its first run, as they are requested: it has one time at each end."""
+        call, shift = self.calls[position], self.shifts[0].start
+        arrival = call.arrival if position else call.departure
+        return arrival + shift, (call.departure if position < len(self.calls) - 1 else arrival) + shift
+
 
 def trains_of(feed: Feed, label: str, assumptions: AssumptionLog) -> tuple[list[ImportedTrain], dict[str, FeedStop]]:
     """The trains, and their stations by name. A journey with a fault is left out by name, or is reported."""
     names, stations = _stations(feed, label, assumptions)
-    trains = []
+    trains: list[ImportedTrain] = []
     remarks: dict[str, list[str]] = defaultdict(list)
     faults = {journey: journey.fault for journey in feed.journeys if journey.fault}
     for journey in (journey for journey in feed.journeys if not journey.fault):
@@ -75,7 +86,8 @@ def trains_of(feed: Feed, label: str, assumptions: AssumptionLog) -> tuple[list[
             shifts = [range(r.start - start, r.stop - start, r.step) for r in journey.repeats] or [range(1)]
             calls = moved(calls, journey.shift) if journey.shift else calls
             number, class_name = _printable(journey.train), _printable(journey.route.name)
-            trains.append(ImportedTrain(number, class_name, calls, journey.days, shifts, journey.block))
+            key, links = journey.key or f"no id {len(trains)}", renamed_links(journey.links, names)
+            trains.append(ImportedTrain(number, class_name, calls, journey.days, shifts, journey.block, key, links))
         for remark in sorted(said):
             remarks[remark].append(journey.train)
     for remark, numbers in remarks.items():
@@ -88,6 +100,19 @@ def trains_of(feed: Feed, label: str, assumptions: AssumptionLog) -> tuple[list[
 def moved(calls: Sequence[ImportedCall], seconds: int) -> tuple[ImportedCall, ...]:
     """The same calls, so much later."""
     return tuple(call._replace(arrival=call.arrival + seconds, departure=call.departure + seconds) for call in calls)
+
+
+def renamed_links(links: Sequence[FeedLink], names: Mapping[str, str]) -> tuple[FeedLink, ...]:
+    """With new names for their stops. One that has none is no stop of these trains, and stays as it is."""
+    return tuple(
+        link._replace(stop=names.get(link.stop, link.stop), next_stop=names.get(link.next_stop, link.next_stop))
+        for link in links
+    )
+
+
+def midnights(calendar: Days, is_dated: bool) -> list[int]:
+    """Those from which a train on these days counts its times, on a clock that starts at the first date of all."""
+    return [midnight_of(day) for day in dates(calendar)] if is_dated else [0] * bool(calendar)
 
 
 def _leave_out(

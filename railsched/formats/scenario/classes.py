@@ -19,6 +19,7 @@ CLASSES = Columns(
         *("threshold_min", "phi_against", "threshold_min_against", "accumulation_rate", "passengers"),
         *("min_dwell_min", "round_min", "max_wait_min"),
     ),
+    by_own_name=("min_dwell_min", "round_min", "max_wait_min"),
 )
 """The columns of classes.csv."""
 RUN_TIMES = Columns(("class", "from", "to", "run_min"))

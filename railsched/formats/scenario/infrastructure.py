@@ -10,7 +10,9 @@ from railsched.formats.table import Columns
 from railsched.model.network import Network, Point, Section
 from railsched.model.scenario import Closure
 
-STATIONS = Columns(("station",), ("km", "kind", "tracks", "loop_length_m", "lat", "lon", "crossing_min"))
+STATIONS = Columns(
+    ("station",), ("km", "kind", "tracks", "loop_length_m", "lat", "lon", "crossing_min"), by_own_name=("crossing_min",)
+)
 """The columns of stations.csv."""
 SECTIONS = Columns(("from", "to"), ("tracks", "length_km", "speed_kmh", "margin_min", "headway_min"))
 """The columns of sections.csv."""

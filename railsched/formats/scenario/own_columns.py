@@ -3,11 +3,15 @@
 Such a column is told by its cells: none of them can be read. It is then ignored, with a note.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from railsched.formats.cells import CellError, parse_number, parse_time, without_unit
 from railsched.formats.row import ONE_OR_ZERO, YES_OR_NO, Row
+from railsched.model.timetable import CALL_COLUMNS
+
+_PLATFORM = re.compile(r"\d+ ?[a-z]|\d+ ?[/-] ?\d+", re.IGNORECASE)
 
 
 def _reads_any(read: Callable[[str], object], cells: set[str]) -> bool:
@@ -26,18 +30,28 @@ def _has_answers(cells: set[str]) -> bool:
     return bool(written & YES_OR_NO.keys()) or written <= ONE_OR_ZERO.keys()
 
 
+def _has_tracks(cells: set[str]) -> bool:
+    """One name such as 2a shows that the numbers beside it are platforms too."""
+    return _reads_any(parse_number, cells) and not any(map(_PLATFORM.fullmatch, cells))
+
+
 _MINUTES = "minutes", partial(_reads_any, lambda cell: parse_number(without_unit(cell, "min")))
 _ANSWERS = "yes or no", _has_answers
 _HOLDS: dict[str, tuple[str, Callable[[set[str]], bool]]] = {
     **dict.fromkeys(("crossing_min", "min_dwell_min", "round_min", "max_wait_min"), _MINUTES),
     **dict.fromkeys(("passengers", "fixed"), _ANSWERS),
-    "track": ("track numbers", partial(_reads_any, parse_number)),
+    "track": ("track numbers", _has_tracks),
     "arrival": ("times", partial(_reads_any, parse_time)),
 }
 
 
 def ignore_own_columns(rows: Sequence[Row], optional: Sequence[str]) -> None:
-    """From now on, the rows have blanks in those of the optional columns that are the user's own."""
+    """From now on, the rows have blanks in those of the optional columns that are the user's own.
+
+    The tracks of a whole timetable.csv are what a plan gave, and not what was asked for. They are ignored too.
+    """
+    if rows and all(map(rows[0].has, CALL_COLUMNS)):
+        rows[0].ignore_column("track")
     for column in optional:
         if column in _HOLDS and rows and rows[0].has(column):
             what, can_be_read = _HOLDS[column]

@@ -84,7 +84,10 @@ def _read(sources: Sources, diagnostics: Diagnostics) -> Scenario:
     scenario = _scenario(sources.name, context, requests, closed, brief_calls)
     link_rows = sources.rows("links.csv", links.COLUMNS)
     can_be_matched = link_rows and not diagnostics.has_problems_in(*REQUIRED, "sections.csv", "run_times.csv")
-    linked = tuple(links.read_links(link_rows, scenario.requests, context)) if can_be_matched else ()
+    line = context.network, context.stations
+    linked = tuple(links.read_links(link_rows, scenario.requests, *line)) if can_be_matched else ()
+    if not diagnostics.has_problems:
+        unit_slips.note_odd_numbers(link_rows, links.COLUMNS.all)
     rows = _rows_to_name(scenario.requests, row_numbers, linked)
     return _finished(replace(scenario, tables=sources.packed, links=linked, rows=rows), diagnostics)
 

@@ -16,6 +16,7 @@ COLUMNS = Columns(
     ("run_min", "via", "stops", "dwell_min", "every_min", "until", "arrival", *OF_A_RUN),
     times=("departure", "until", "arrival"),
     stand_ins=(("departure", "arrival"),),
+    by_own_name=OF_A_RUN,
 )
 """The columns of requests.csv in this form."""
 _PATTERN_COLUMNS = ("class", "from", "to", "run_min", "via", "stops", "dwell_min", *OF_A_RUN)
@@ -27,6 +28,7 @@ def read_requests(rows: list[Row], context: Context) -> tuple[list[Request], lis
     """The requests, and the row of each. Rows that differ only in train and times share one pattern."""
     requests: list[Request] = []
     row_numbers: list[int] = []
+    by_arrival: list[int] = []
     known: dict[tuple[str, ...], tuple[Pattern | None, list[tuple[str | None, str]]]] = {}
     for row in rows:
         train = row.text("train")
@@ -43,9 +45,12 @@ def read_requests(rows: list[Row], context: Context) -> tuple[list[Request], lis
         if pattern is not None and train is not None and not row.failed:
             if row["every_min"]:
                 note_odd_interval(row, context.network, pattern, times)
-            starts = times if column == "departure" else _starts_to_arrive(row, pattern, times, context)
+            starts = times if column == "departure" else _starts_to_arrive(row, pattern, times)
+            if column == "arrival":
+                by_arrival += range(len(requests), len(requests) + len(starts))
             requests += [Request.of(train, 1, pattern, start) for start in starts]
             row_numbers += [row.number] * len(starts)
+    _round_down(requests, by_arrival, context)
     return requests, row_numbers
 
 
@@ -86,14 +91,22 @@ def _time_column(row: Row) -> str:
     return "arrival" if is_by_arrival else "departure"
 
 
-def _starts_to_arrive(row: Row, pattern: Pattern, arrivals: range, context: Context) -> list[int]:
-    """The last round departure that is in time for each arrival."""
-    journey, rounding = pattern.arrivals[-1], context.classes[pattern.class_name].rounding
-    starts = [(arrival - journey) // rounding * rounding for arrival in arrivals]
-    if starts and starts[0] < 0 <= arrivals[0]:
+def _starts_to_arrive(row: Row, pattern: Pattern, arrivals: range) -> range:
+    """The last departure that is in time for each arrival."""
+    journey = pattern.arrivals[-1]
+    if 0 <= arrivals.start < journey:
         fault = f"the journey takes {duration(journey)}, so the train would leave before 00:00"
         row.error("arrival", fault, "For the end of the day, write hours past 24, such as 24:10. Or give dates.")
-    return starts
+    return range(arrivals.start - journey, arrivals.stop - journey, arrivals.step)
+
+
+def _round_down(requests: list[Request], numbers: list[int], context: Context) -> None:
+    """Move these requests back to round departures. Those count from the first midnight, which is known only now."""
+    zero = context.calendar.clock(min(request.start for request in requests))[1] if numbers else 0
+    for number in numbers:
+        request = requests[number]
+        if odd := (request.start - zero) % context.classes[request.class_name].rounding:
+            requests[number] = Request.of(request.train, 1, request.pattern, request.start - odd)
 
 
 def _wanted_times(row: Row, column: str, context: Context, room: int) -> range:

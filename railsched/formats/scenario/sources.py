@@ -77,7 +77,8 @@ class Sources:
         table = table_in(readings, name, self._diagnostics, *forms, may_be_empty=name in _MAY_BE_EMPTY)
         if table:
             self.packed[name] = table.packed()
-            ignore_own_columns(table.rows, table.form.optional)
+            needed = {other for column, other in table.form.stand_ins if column not in table.header}
+            ignore_own_columns(table.rows, [column for column in table.form.optional if column not in needed])
         return table
 
     def rows(self, name: str, form: Columns) -> list[Row]:
@@ -142,7 +143,7 @@ class Sources:
 
 
 def _is_the_users_own(name: str, readings: Sequence[Reading], form: Columns) -> bool:
-    if name not in _MAY_BE_THE_USERS_OWN:
+    if name not in _MAY_BE_THE_USERS_OWN or not any(any(cells) for reading in readings for cells in reading.top()):
         return False
     return len(set(form.required) & set(find_header(readings, form).names)) < _MAY_BE_THE_USERS_OWN[name]
 

@@ -2,10 +2,9 @@
 
 import logging
 
-from railsched.formats.cells import cell_text
 from railsched.formats.scenario.reading import read_tables
 from railsched.formats.scenario.sources import TABLES
-from railsched.formats.scenario.writing import scenario_tables
+from railsched.formats.scenario.writing import as_read, scenario_tables
 from railsched.formats.sheets import Records
 from railsched.formats.table import unpacked
 from railsched.model.scenario import Scenario
@@ -25,8 +24,7 @@ def current_tables(scenario: Scenario) -> dict[str, Records]:
         for name in outdated:
             tables.pop(name, None)
             if name in written:
-                columns, rows = written[name]
-                tables[name] = [list(columns), *(list(map(_text, row, columns)) for row in rows)]
+                tables[name] = as_read(written[name])
     return {name: tables[name] for name in TABLES if name in tables}
 
 
@@ -42,9 +40,5 @@ def _contents(scenario: Scenario) -> dict[str, object]:
         "requests.csv": requests,
         "passing_times.csv": requests,
         "closures.csv": (scenario.clock, scenario.closures),
-        "links.csv": scenario.links,
+        "links.csv": scenario.links_in_force,
     }
-
-
-def _text(value: object, column: str) -> str:
-    return value if isinstance(value, str) else cell_text(value, column)

@@ -19,6 +19,7 @@ COLUMNS = Columns(
     ("run", "passes", *OF_A_RUN, *OF_A_CALL),
     takes_timetable=True,
     times=("arrival", "departure"),
+    by_own_name=OF_A_RUN + OF_A_CALL,
 )
 """The columns of requests.csv in this form."""
 YES = ("yes", "y", "ja", "x", "1", "true")

@@ -48,6 +48,8 @@ _USUAL = {
     "crossing_min": _Usual(0, 20, _SECONDS),
     "min_dwell_min": _Usual(0, 20, _SECONDS),
     "round_min": _Usual(0, 20, _SECONDS),
+    "time_min": _Usual(0, 120, _SECONDS),
+    "max_hold_min": _Usual(0, 120, _SECONDS),
 }
 
 

@@ -53,7 +53,7 @@ def _track(row: Row, station: str, class_name: str, context: Context) -> int | N
         return None
     track = row.whole("track", 1, STATION_TRACKS)
     if track is not None and track > point.tracks:
-        cure = "Name one of its tracks, which are numbered from 1, or give it more in stations.csv."
+        cure = "Its tracks are numbered from 1, in stations.csv. If these are platform numbers, rename the column."
         row.error("track", f"{station} has no track {track}, only {point.tracks}", cure)
     elif track is not None and track > 1 and not point.loops_take(length_m):
         fault = f"track {track} at {station} takes {point.loop_length_m:g} m, and the train is {length_m:g} m long"

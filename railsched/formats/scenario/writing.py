@@ -1,15 +1,21 @@
 """Writes a scenario as a folder of CSV tables or as one workbook."""
 
+import logging
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from railsched.formats.cells import cell_text
 from railsched.formats.files import write_files
 from railsched.formats.scenario import classes, infrastructure, links, timed_form
+from railsched.formats.scenario.link_matching import LinkRow, exact_row, runs_by_train
 from railsched.formats.scenario.sources import NOTES_SHEET
+from railsched.formats.sheets import Records
 from railsched.formats.table import csv_text
+from railsched.model.links import Link
 from railsched.model.network import Point
 from railsched.model.requests import Request, Wishes
 from railsched.model.scenario import Scenario, TrainClass
@@ -18,6 +24,7 @@ from railsched.runtime.errors import Diagnostic, InputError
 Cells = Sequence[object]
 """A row to write. None is a blank."""
 _ROWS_AT_A_TIME = 50_000
+_log = logging.getLogger("railsched")
 
 
 class OutputTable(NamedTuple):
@@ -27,10 +34,20 @@ class OutputTable(NamedTuple):
     rows: Iterable[Cells]
 
 
+def as_read(table: OutputTable) -> Records:
+    """The header and the rows as text, as they would come from its file."""
+    columns, rows = table
+    return [list(columns), *(list(map(_text, row, columns)) for row in rows)]
+
+
+def _text(value: object, column: str) -> str:
+    return value if isinstance(value, str) else cell_text(value, column)
+
+
 def scenario_tables(scenario: Scenario) -> dict[str, OutputTable]:
     """Tables, by file name, that read back as the same scenario. The requests are in the timed form, at every point."""
     scenario = scenario.whole
-    return line_tables(scenario) | {"requests.csv": _request_table(scenario)} | _link_tables(scenario)
+    return line_tables(scenario) | {"requests.csv": _request_table(scenario)} | link_tables(_link_rows(scenario))
 
 
 def line_tables(scenario: Scenario) -> dict[str, OutputTable]:
@@ -139,12 +156,30 @@ def _wish_cells(wishes: Wishes, position: int) -> dict[str, object]:
     }
 
 
-def _link_tables(scenario: Scenario) -> dict[str, OutputTable]:
-    rows = {
-        (link.run[0], link.next_run[0], link.station, link.kind.value, *map(_minutes, (link.time, link.max_hold))): None
-        for link in scenario.links_in_force
-    }
-    return {"links.csv": _without_empty_columns(links.COLUMNS.all, list(rows))} if rows else {}
+def link_tables(rows: Sequence[LinkRow]) -> dict[str, OutputTable]:
+    """links.csv under its name, unless there are no rows."""
+    return {"links.csv": _without_empty_columns(links.COLUMNS.all, list(map(links.cells_of, rows)))} if rows else {}
+
+
+def _link_rows(scenario: Scenario) -> list[LinkRow]:
+    """A row that no longer gives just its pairs of runs, since runs were taken away or added, gets a warning."""
+    of_row: dict[object, list[Link]] = defaultdict(list)
+    for link in scenario.links_in_force:
+        of_row[link.row, link.run[0], link.next_run[0], link.station, link.kind].append(link)
+    runs_of, rows = runs_by_train(scenario.requests if of_row else ()), []
+    for own in of_row.values():
+        first, time = own[0], max(link.time for link in own)
+        row = LinkRow(first.run[0], first.next_run[0], first.station, first.kind, time, first.max_hold)
+        runs, next_runs = runs_of[row.train], runs_of[row.next_train]
+        times = {
+            (runs[link.run[1]].arrivals[link.position], next_runs[link.next_run[1]].departures[link.next_position])
+            for link in own
+        }
+        if (exact := exact_row(row, times, runs_of)) != row:
+            what = "has a longer time_min, to link the same runs as before" if exact else "now links other runs too"
+            _log.warning(f"links.csv: the row from {row.train} to {row.next_train} at {row.station} {what}.")
+        rows.append(exact or row)
+    return rows
 
 
 def _point_cells(point: Point) -> Cells:

@@ -60,8 +60,10 @@ _KIN = {
 """The kinds of element that are found by their id, each with the others that can stand in for it."""
 _FAMILIES = {kind: family for family, kin in _KIN.items() for kind in (family, *kin.split())}
 _STOP_ASSIGNMENTS = ("PassengerStopAssignment", "VehicleJourneyStopAssignment", "DynamicStopAssignment")
+_INTERCHANGES = ("ServiceJourneyInterchange", "JourneyMeeting")
 _ROUTES = ("Route", "FlexibleRoute")
 _NAMES = {*_JOURNEYS, *_FAMILIES, *_STOP_ASSIGNMENTS, *_ROUTES, "DayTypeAssignment", "TrainNumber", "DeadRun"}
+_NAMES |= {*_INTERCHANGES}
 _NAMES |= {"PublicationTimestamp"}  # It comes first in a file, so that tidying starts there.
 _FRAMES = {"CompositeFrame", "GeneralFrame", "TimetableFrame", "ServiceFrame", "SiteFrame", "ServiceCalendarFrame"}
 _FRAMES |= {"ServiceCalendar"}
@@ -114,6 +116,7 @@ class Delivery:
     def __init__(self, needs_times: Callable[[XmlNode], bool]) -> None:
         """The times of a journey are not stored if `needs_times` says no."""
         self.journeys: list[Stored] = []
+        self.interchanges: list[Stored] = []
         self.dead_runs = 0
         self.dates: dict[str, list[JourneyDate]] = defaultdict(list)
         """By the id of the journey."""
@@ -251,6 +254,9 @@ class Delivery:
             if node.first_of(*CONDITIONS):
                 self._store(node.element, node.stored, list(node.element.iterchildren(*_POINTS)))
                 self._by_id["Route"].setdefault(key, []).append(node.stored)
+        elif kind in _INTERCHANGES:
+            node.stored.text = self._packed(node.element)
+            self.interchanges.append(node.stored)
         elif kind == "TrainNumber":
             self.train_numbers[key] = node.text("ForAdvertisement", "ForProduction")
         elif kind == "DeadRun":

@@ -12,6 +12,7 @@ from railsched.formats.importing.netex import repeats
 from railsched.formats.importing.netex.calendars import Calendars
 from railsched.formats.importing.netex.dates import ALWAYS, NEVER, Dates, Doubt, default_locale
 from railsched.formats.importing.netex.delivery import CONDITIONS, JOURNEY_REFS, TIMES, Delivery, is_cancelled
+from railsched.formats.importing.netex.interchanges import add_interchanges
 from railsched.formats.importing.netex.lines import JourneyLine, Lines, short_id, stated_mode
 from railsched.formats.importing.netex.nodes import Stored, UnreadError, XmlNode
 from railsched.formats.importing.netex.stops import StopPoints
@@ -55,6 +56,7 @@ def read_netex(
     picked = selection.pick(reader.outlines(), label, assumptions)
     chosen = [journey for journey in picked if journey.days or reader.may_run_overnight(journey)]
     to_one_clock(reader.fill_in(chosen), label, assumptions)
+    add_interchanges(delivery, chosen, reader.stop_points, label, assumptions)
     reader.report(label, assumptions)
     reader.stop_points.report(label, assumptions, has_register=bool(register))
     locale = default_locale(delivery.journeys[0].frame)

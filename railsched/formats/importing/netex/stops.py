@@ -38,6 +38,7 @@ class StopPoints:
         self._nameless: list[str] = []
         self._zones: dict[str, int | None] = {}
         self._found: dict[tuple[str, StopAssignment | None], CallPlace] = {}
+        self._stations: dict[str, str] = {}
         self._default_zone = cache(lambda frame: _zone_of(default_locale(frame)))
 
     def place_of(self, point: str, call: XmlNode) -> CallPlace:
@@ -45,7 +46,12 @@ class StopPoints:
         own = _assignment_in(call)
         if (point, own) not in self._found:
             self._found[point, own] = self._look_up(point, own, call)
+            self._stations[point] = self._found[point, own].station
         return self._found[point, own]
+
+    def station_of(self, point: str) -> str:
+        """The station of a stop point at which a chosen journey calls. Any other stands for itself."""
+        return self._stations.get(point, point)
 
     def is_place(self, point: str) -> bool:
         """Whether a timing point is one that a planner can know: it has a name, or is a stop point."""

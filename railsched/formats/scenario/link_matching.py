@@ -1,0 +1,124 @@
+"""Which pairs of runs a row of links.csv stands for, and the other way round: which row gives just certain pairs."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Set
+from typing import NamedTuple
+
+from railsched.model.clock import MINUTE
+from railsched.model.links import LinkKind
+from railsched.model.requests import Request
+from railsched.model.stops import rounded_up
+
+RunsByTrain = Mapping[str, Mapping[int, Request]]
+"""Each train's requests, by their run numbers."""
+
+
+class LinkRow(NamedTuple):
+    """What a row asks for, in the order of the columns. Durations are in seconds."""
+
+    train: str
+    next_train: str
+    station: str
+    kind: LinkKind
+    time: int = 0
+    max_hold: int | None = None
+
+
+class LinkEnd(NamedTuple):
+    """A run at the station, with the time by which it is matched."""
+
+    time: int
+    run: int
+    position: int
+    is_at_an_end: bool
+    """Whether it starts here and so does not arrive, or ends here and so does not leave."""
+
+
+Match = tuple[LinkEnd, LinkEnd]
+"""The run that arrives, and the run that leaves."""
+
+
+def runs_by_train(requests: Iterable[Request]) -> RunsByTrain:
+    """A train that has no request has no runs."""
+    runs_of: dict[str, dict[int, Request]] = defaultdict(dict)
+    for request in requests:
+        runs_of[request.train][request.run] = request
+    return runs_of
+
+
+def arrivals_for(row: LinkRow, runs_of: RunsByTrain) -> list[LinkEnd]:
+    """In order of time."""
+    return sorted(
+        LinkEnd(request.start + request.pattern.arrivals[i], run, i, i == 0)
+        for run, request in runs_of[row.train].items()
+        for i in arriving_positions(row.kind, len(request.points))
+        if request.pattern.points[i] == row.station
+    )
+
+
+def departures_for(row: LinkRow, runs_of: RunsByTrain) -> list[LinkEnd]:
+    """In order of time."""
+    return sorted(
+        LinkEnd(request.start + request.pattern.departures[i], run, i, i == len(request.points) - 1)
+        for run, request in runs_of[row.next_train].items()
+        for i in leaving_positions(row.kind, len(request.points))
+        if request.pattern.points[i] == row.station
+    )
+
+
+def arriving_positions(kind: LinkKind, points: int) -> range:
+    """On a route of so many points. A set turns round where its run ends. A portion may also join where it begins."""
+    return range(points - 1 if kind == LinkKind.TURNAROUND else 0 if kind == LinkKind.JOIN else 1, points)
+
+
+def leaving_positions(kind: LinkKind, points: int) -> range:
+    """Likewise. A set turns round where its next run begins. A portion may also be split off where it ends."""
+    return range(1 if kind == LinkKind.TURNAROUND else points if kind == LinkKind.SPLIT else points - 1)
+
+
+def time_between(row: LinkRow, arrival: LinkEnd, departure: LinkEnd) -> int:
+    """time_min counts only where it has an arrival and a departure to lie between."""
+    return 0 if arrival.is_at_an_end or departure.is_at_an_end else row.time
+
+
+def first_matches(row: LinkRow, arrivals: list[LinkEnd], departures: list[LinkEnd]) -> Iterator[Match]:
+    """Each arrival with the first departure that is late enough, if there is one."""
+    for arrival in arrivals:
+        for k in range(bisect_left(departures, (arrival.time,)), len(departures)):
+            departure = departures[k]
+            is_itself = (row.train, arrival.run) == (row.next_train, departure.run)
+            if not is_itself and departure.time >= arrival.time + time_between(row, arrival, departure):
+                yield arrival, departure
+                break
+
+
+def kept_matches(row: LinkRow, matches: Iterable[Match]) -> list[Match]:
+    """A row ties one run's vehicles to one other run. Where it finds more, it takes those that are nearest in time."""
+    if row.kind == LinkKind.CONNECTION:
+        return list(matches)
+    kept, taken, next_taken = [], set(), set()
+    for arrival, departure in sorted(matches, key=lambda match: match[1].time - match[0].time):
+        if arrival.run not in taken and departure.run not in next_taken:
+            kept.append((arrival, departure))
+            taken.add(arrival.run)
+            next_taken.add(departure.run)
+    return sorted(kept)
+
+
+def exact_row(row: LinkRow, wanted: Set[tuple[int, int]], runs_of: RunsByTrain) -> LinkRow | None:
+    """The row that links just these pairs of an arrival and a departure, or None if there is none.
+
+    Its time is raised as far as it must be to pass over other departures, but never above the shortest wanted gap.
+    """
+    arrivals, departures = arrivals_for(row, runs_of), departures_for(row, runs_of)
+    shortest = min(leaves - arrives for arrives, leaves in wanted)
+    while True:
+        found = {(one.time, other.time) for one, other in kept_matches(row, first_matches(row, arrivals, departures))}
+        if found == wanted:
+            return row
+        longest_wrong = max((leaves - arrives for arrives, leaves in found - wanted), default=-1)
+        time = min(rounded_up(longest_wrong + 1, MINUTE), shortest)
+        if time <= row.time:
+            return None
+        row = row._replace(time=time)
