@@ -65,9 +65,9 @@ def first_arrival(
             return chain[::-1]
         # Reaches of one kind come off the queue earliest first, so a later one adds something only by lasting longer,
         # or by an earlier start, which lets it cut more.
-        kind = (reach.position, reach.came_by, reach.interval, reach.every, reach.earliest % reach.every)
-        seen = covered.setdefault((*kind, reach.start is None), [])
-        if not any(old.latest >= reach.latest and (old.start or 0) <= (reach.start or 0) for old in seen):
+        times = reach.every, reach.earliest % reach.every, reach.start is None
+        seen = covered.setdefault((reach.position, reach.came_by, reach.interval, times), [])
+        if not seen or all(old.latest < reach.latest or (old.start or 0) > (reach.start or 0) for old in seen):
             seen.append(reach)
             for onward in _onward(way, reach, full_speed):
                 push(onward)
@@ -78,32 +78,36 @@ def _onward(way: FreeWay, reach: Reach, full_speed: bool) -> Iterator[Reach]:
     step, pattern = reach.position, way.request.pattern
     stop, loss = way.stops[step], way.stop_loss[step]
     start = reach.earliest - pattern.arrivals[step] if reach.start is None else reach.start
-    first = stop.first_departure(reach.earliest, start + pattern.departures[step])
-    unhindered = rounded_up(reach.latest + stop.dwell, stop.rounding)
+    first, unhindered = reach.earliest + stop.dwell, reach.latest + stop.dwell
+    if stop.min_dwell < stop.dwell or stop.rounding > 1:
+        first = stop.first_departure(reach.earliest, start + pattern.departures[step])
+        unhindered = rounded_up(unhindered, stop.rounding)
     may_wait = step > 0 and not (full_speed and way.is_halt[step])
     until = reach.interval.end if may_wait else min(reach.interval.end, unhindered)
     for opening in way.openings(step, reach.came_by, reach.earliest, until):
         ready, last = max(first, opening.leave_from), min(until, opening.leave_by)
         departures = []
         if loss or not may_wait:
-            every = stop.rounding if stop.dwell else reach.every
-            departures.append((False, every, *_part(first, every, ready, min(last, unhindered))))
+            departures.append((False, stop.rounding if stop.dwell else reach.every, ready, min(last, unhindered)))
         if may_wait:
-            ready = max(ready, reach.earliest + 1) if loss else ready
-            departures.append((True, stop.rounding, *_part(0, stop.rounding, ready, last)))
+            departures.append((True, stop.rounding, max(ready, reach.earliest + 1) if loss else ready, last))
         for waited, every, leaves_from, leaves_by in departures:
+            if every > 1:
+                leaves_from, leaves_by = _part(first, every, leaves_from, leaves_by)
             run = way.run[step] + (loss if waited else 0)
             since = max(leaves_from + run, opening.reach_from)
-            end = min(leaves_by + run, opening.reach_by) if full_speed else opening.reach_by
-            if leaves_from > leaves_by or since > end:
+            until_there = min(leaves_by + run, opening.reach_by) if full_speed else opening.reach_by
+            if leaves_from > leaves_by or since > until_there:
                 continue
             own_start: int | None = start
             if reach.start is None and not waited:
                 own_start = None if full_speed else leaves_from - pattern.departures[step]
             every = every if full_speed else 1
-            for interval in way.intervals(step + 1, since, end):
-                times = _part(leaves_from + run, every, max(since, interval.start), min(end, interval.end))
-                yield Reach(step + 1, *times, interval, every, own_start, opening, waited, reach)
+            for interval in way.intervals(step + 1, since, until_there):
+                earliest, latest = max(since, interval.start), min(until_there, interval.end)
+                if every > 1:
+                    earliest, latest = _part(leaves_from + run, every, earliest, latest)
+                yield Reach(step + 1, earliest, latest, interval, every, own_start, opening, waited, reach)
 
 
 def _part(one: int, every: int, start: int, end: int) -> tuple[int, int]:
