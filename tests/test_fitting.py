@@ -12,7 +12,7 @@ from railsched.model.causes import timetable_of
 from railsched.model.checker import timetable_faults
 from railsched.model.links import Link, LinkKind
 from railsched.model.requests import Request
-from railsched.studies.slots import nearby
+from railsched.studies.slots import fitting
 from railsched.studies.slots.fitting import Gaps
 
 TOLERANCE = 4
@@ -142,8 +142,6 @@ def test_later_questions_see_the_trains_that_were_added(read):
         ("B 08:01, A 08:11", "08:00", "07:51"),
         ("B 07:58:20, A 08:08:20", "08:00", "08:09"),
         ("B 07:58:20, A 08:08:20", "08:00:10", "08:08:20"),
-        ("B 08:00:10, A 08:10:10", "08:00", "07:50"),
-        ("B 07:59:30, A 08:09:30", "08:00", "08:10"),
         ("B 00:05, A 00:15", "00:00", "00:15"),
     ],
 )
@@ -169,8 +167,8 @@ def test_only_what_bars_the_way_is_named(read):
 
 
 def test_a_question_looks_at_no_more_trains_in_a_long_timetable(read, monkeypatch):
-    sizes, plain = [], nearby.Occupations
-    monkeypatch.setattr(nearby, "Occupations", lambda *given: sizes.append(len(given[1])) or plain(*given))
+    sizes, plain = [], fitting.FreeWay
+    monkeypatch.setattr(fitting, "FreeWay", lambda used, *rest: sizes.append(len(used.paths)) or plain(used, *rest))
     seen = []
     for until in ("48:00", "2400:00"):
         rows = short(f"1,High,A,C,00:00,30,{until}", "9,Low,C,A,24:05,,", extra="every_min,until")

@@ -15,7 +15,7 @@ from railsched.scheduling.columns import NEVER
 from railsched.scheduling.dispatch import dispatch
 from railsched.scheduling.finishing import finish, no_details
 from railsched.scheduling.flattening import flatten
-from railsched.scheduling.obstacle import REASON_OF
+from railsched.scheduling.obstacle import CROSSING, REASON_OF
 from railsched.scheduling.running import finished, run_compiled
 from railsched.scheduling.state import empty_line, with_more_rows
 from railsched.scheduling.trial import trial
@@ -39,7 +39,8 @@ def test_every_train_runs_in_a_valid_timetable_and_every_minute_of_waiting_is_ex
 def test_the_random_railways_meet_every_reason_for_waiting(read):
     timetables = [railsched.schedule(read(**random_tables(seed))) for seed in range(60)]
     reasons = Counter(wait.reason for timetable in timetables for train in timetable.trains for wait in train.waits)
-    assert set(reasons) == {"held by φ", *REASON_OF.values()} - {"convoy first"}
+    without_constraints = {reason for code, reason in REASON_OF.items() if code < CROSSING}
+    assert set(reasons) == {"held by φ", *without_constraints} - {"convoy first"}
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -100,6 +100,8 @@ class Scenario(ShownInNotebooks):
     """The first row in requests.csv of each run that is fixed, pinned or linked, for messages."""
     kept: Mapping[RunName, TrainPath] = field(default_factory=dict)
     """The runs that must keep their times and tracks from an earlier timetable."""
+    secured: frozenset[RunName] = frozenset()
+    """Those of `kept` that got their paths while this timetable was planned. Their connections must still hold."""
     refused: tuple[tuple[int, Request], ...] = ()
     """In the scenario of a timetable: the requests that have no path, each after its place among all the requests."""
 
@@ -148,7 +150,7 @@ class Scenario(ShownInNotebooks):
         """
         if link.shares_a_track:
             return None
-        if link.next_run in self.kept:
+        if link.next_run in self.kept and link.next_run not in self.secured:
             return self.kept[link.next_run].departures[link.next_position]
         request = self.requests[self.run_numbers[link.next_run]]
         max_hold = 0 if request.wishes.fixed else link.max_hold

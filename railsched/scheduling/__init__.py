@@ -1,9 +1,10 @@
 """Scheduling by a priority rule.
 
-`flattening` lays out a scenario, and `dispatch` runs the trains. `admission` lists the tests that a train must pass, of
-which `rules` decides between two trains, and `going_back` undoes a move that fails. `finishing` gives out the tracks
-and the causes, and `result` reads the timetable back. The loops and all that they call use only numbers, tuples and
-flat arrays, so that the same source runs as plain Python on a small scenario and compiled on a large one.
+`formations` makes trains of a scenario's runs, `flattening` lays them out, and `dispatch` runs them. `admission` lists
+the tests that a train must pass, of which `rules` decides between two trains, and `going_back` undoes a move that
+fails. `finishing` gives out the tracks and the causes, and `result` reads the timetable back. The loops and all that
+they call use only numbers, tuples and flat arrays, so that the same source runs as plain Python on a small scenario and
+compiled on a large one.
 """
 
 from collections.abc import Mapping
@@ -14,21 +15,39 @@ from railsched.model.requests import RunName
 from railsched.model.rules import RULES
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
-from railsched.scheduling.flattening import flatten
+from railsched.scheduling.flattening import flatten, flatten_formations, requested_routes
+from railsched.scheduling.formations import Formations, StrandedRuns
 from railsched.scheduling.result import timetable_from
-from railsched.scheduling.running import run_trains
+from railsched.scheduling.routes import route_arrays
+from railsched.scheduling.running import StrandedTrain, run_trains
 
-__all__ = ["RULES", "draft", "schedule"]
+__all__ = ["RULES", "StrandedRuns", "draft", "schedule"]
 
 
 def schedule(scenario: Scenario, rule: str) -> Timetable:
-    """Settle the requests by the named rule. The result has passed the checker."""
+    """For a scenario with no links, fixed runs or tolerances. The result has passed the checker."""
     timetable = draft(scenario, rule, {})
     require_valid(timetable)
     return timetable
 
 
 def draft(scenario: Scenario, rule: str, secured: Mapping[RunName, TrainPath]) -> Timetable:
-    """One pass of the rule, not checked."""
-    arrays = flatten(scenario, rule, scenario.patterns.which, scenario.patterns.start)
-    return timetable_from(scenario, rule, arrays, run_trains(arrays))
+    """One pass of the named rule, round the fixed, the kept and the `secured` runs. It knows nothing of tolerances.
+
+    The result has not been checked, and the waits of runs with given paths have no true causes. Raises StrandedRuns.
+    """
+    distinct, which, start = scenario.patterns
+    formations = None
+    if scenario.links or scenario.kept or secured or any(pattern.wishes.fixed for pattern in distinct):
+        formations = Formations(scenario, secured)
+    routes = route_arrays(scenario, formations.shapes) if formations else requested_routes(scenario)
+    arrays = flatten_formations(formations, rule, routes) if formations else flatten(scenario, rule, which, start)
+    try:
+        done = run_trains(arrays)
+    except StrandedTrain as error:
+        if not arrays.is_constrained:
+            raise
+        raise (
+            formations.stranded(error.train) if formations else StrandedRuns([scenario.requests[error.train].name])
+        ) from None
+    return timetable_from(scenario, rule, routes, arrays, done, formations)

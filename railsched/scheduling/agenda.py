@@ -17,7 +17,8 @@ from railsched.scheduling.obstacle import (
     SHUT_OUT,
     in_the_way,
 )
-from railsched.scheduling.state import ANNOUNCED, TESTS, State, is_first, ready_time, station_bit, touches
+from railsched.scheduling.stands import came_by
+from railsched.scheduling.state import ANNOUNCED, TESTS, State, ready_time, station_bit, touches
 
 Agenda = list[tuple[int, int, int, int]]
 """A heap of tests to make: (time, priority, ready time, train). One whose time is not the train's `due` is stale."""
@@ -41,11 +42,11 @@ def next_test(arrays: Arrays, state: State, agenda: Agenda) -> tuple[int, int]:
     while True:
         while counts[ANNOUNCED] < arrays.trains.number:
             train = arrays.trains.by_departure[counts[ANNOUNCED]]
-            departure = ready_time(arrays, state, train)
+            departure = arrays.passages.requested[progress.passage[train]]
             if len(agenda) > 0 and departure > agenda[0][0] + arrays.horizon:
                 break
             set_pending(arrays, state, train, True)
-            wake(arrays, state, agenda, train, departure)
+            wake(arrays, state, agenda, train, ready_time(arrays, state, train))
             counts[ANNOUNCED] += 1
         if len(agenda) == 0:
             return NONE, NEVER
@@ -88,19 +89,19 @@ def wake_those_affected(arrays: Arrays, state: State, agenda: Agenda, passage: i
     passages, progress = arrays.passages, state.progress
     train, block = passages.train[passage], passages.block[passage]
     origin, target = passages.origin[passage], passages.target[passage]
-    bit = station_bit(origin)
+    bit, has_stood = station_bit(origin), came_by(arrays, state.times, 2 * passage) != NONE
     following = state.waiting.head[0]
     while following != NONE:
         waiter, following = following, state.waiting.next[following]
         reason, theirs = progress.reason[waiter], progress.passage[waiter]
-        if passages.origin[theirs] == target and progress.started[waiter] != NEVER:
+        if passages.origin[theirs] == target and progress.is_staying[waiter]:
             wake(arrays, state, agenda, waiter, now)  # It may now have to be gone by a certain time.
         if reason == CLOSURE or (reason in (OCCUPIED, HEADWAY) and passages.block[theirs] != block):
             continue
         if reason == SHUT_OUT and progress.other[waiter] != train:
             continue
         is_watched = progress.watched[waiter] & bit != 0
-        if reason == NO_TRACK and is_watched and passages.target[theirs] == origin and not is_first(arrays, passage):
+        if reason == NO_TRACK and is_watched and passages.target[theirs] == origin and has_stood:
             add_note(state, waiter, in_the_way(TRACK_FREED, train, now, False), now)
         if (
             passages.block[theirs] == block

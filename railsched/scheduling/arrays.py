@@ -1,8 +1,8 @@
 """The flat arrays that describe a scenario to the dispatching loop.
 
 Everything is numbered from 0. An array named `first_x` has one entry more than its owners: owner i has the x from
-`first_x[i]` up to `first_x[i + 1]`. A passage is one train's stay in one block section, and a leg is
-what the passages of trains with the same pattern have in common.
+`first_x[i]` up to `first_x[i + 1]`. A passage is one train's stay in one block section, and a leg is what the passages
+of trains with the same shape have in common. A train here is a run, a part of one, or coupled runs: see `formations`.
 """
 
 from typing import NamedTuple
@@ -23,12 +23,21 @@ class Trains(NamedTuple):
     """The train of the same class and route that is requested just before this one."""
     behind_in_line: Ints
     by_departure: Ints
+    is_booked: Ints
+    """Whether its times are given."""
+    is_linked: Ints
+    """Whether it is held for another train, or another for it."""
+    from_stand: Ints
+    """The stand that it starts from, or NONE; likewise `to_stand`."""
+    to_stand: Ints
 
 
 class Passages(NamedTuple):
     """Per passage."""
 
     train: Ints
+    owner: Ints
+    """The same for the passages of one run, which cannot conflict with each other."""
     block: Ints
     direction: Ints
     lanes: Ints
@@ -65,6 +74,73 @@ class Stations(NamedTuple):
     """Whether some train here fits track 1 alone, so that the others should keep off it."""
     approach: Ints
     """The longest run of a train that ends here, from the station before."""
+    has_pins: Ints
+    """Whether some stay here is booked, or needs one certain track for another reason than its class's length."""
+    crossing: Ints
+    first_block: Ints
+    block: Ints
+    """The block sections that meet at each station that has a crossing time."""
+
+
+class Stops(NamedTuple):
+    """The terms of the stop before each leg, and at its halts, as `model.stops` gives them."""
+
+    can_drift: int
+    """Whether any stop can be cut or is rounded."""
+    spare: Ints
+    """Per leg, like the next four: by how much the stop before it can be cut."""
+    rounding: Ints
+    origin_pin: Ints
+    """The track that it must leave from, or 0; likewise `target_pin`."""
+    target_pin: Ints
+    first_halt: Ints
+    """A leg has halts here only if its train's stops can drift."""
+    halt_leaves: Ints
+    """Per halt, like the rest: the requested time from entering to leaving it."""
+    halt_spare: Ints
+    halt_rounding: Ints
+
+
+class Links(NamedTuple):
+    """Each holds one passage back until some time after another, its feeder, has ended."""
+
+    first: Ints
+    """Per train: the links that hold it back, with those of OWN_ARRIVAL first."""
+    passage: Ints
+    feeder: Ints
+    seconds: Ints
+    last_held: Ints
+    """If it would be held for longer, it is not held at all. NEVER for a link that cannot be broken."""
+    reason: Ints
+    first_fed: Ints
+    """Per train: the places in `fed` of the links that it is the feeder of."""
+    fed: Ints
+
+
+class Stands(NamedTuple):
+    """Per stand: the passages that lead to it and from it, and the track that it needs, or 0."""
+
+    first_in: Ints
+    way_in: Ints
+    first_out: Ints
+    way_out: Ints
+    pin: Ints
+
+
+class Bookings(NamedTuple):
+    """The passages and stays of the booked trains, place by place and in time order."""
+
+    first_in_block: Ints
+    passage: Ints
+    enters: Ints
+    first_at_station: Ints
+    longest: Ints
+    """Per station: the longest of its stays."""
+    stay: Ints
+    """One at a stand that also has trains which are not booked lasts at least from `start` to `end`."""
+    start: Ints
+    end: Ints
+    is_pinned: Ints
 
 
 class Separations(NamedTuple):
@@ -101,6 +177,13 @@ class ZoneVisits(NamedTuple):
     leaves: Ints
     """From the entry of this passage."""
     leaves_under_way: Ints
+    ahead: Ints
+    """How many passages after this one the stay ends."""
+    halts_before: Ints
+    """How many halts the train has left, in the passage in which the stay begins; likewise where it ends."""
+    halts_inside: Ints
+    from_the_start: Ints
+    """Whether the train's first point lies in the zone."""
 
 
 class Windows(NamedTuple):
@@ -122,5 +205,13 @@ class Arrays(NamedTuple):
     separations: Separations
     visits: ZoneVisits
     windows: Windows
+    stops: Stops
+    links: Links
+    stands: Stands
+    bookings: Bookings
+    is_constrained: int
+    """Whether there is any crossing time, stop that can drift, pin, link or booking."""
+    can_strand: int
+    """Whether there is any link or booking. Without them, the loop finds a path for every train."""
     horizon: int
     """The longest blocking time: no train is held for one that is due later than this."""

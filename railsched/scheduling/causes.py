@@ -10,6 +10,7 @@ from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.columns import NONE, Ints, narrow, wide
 from railsched.scheduling.obstacle import (
+    BOOKED,
     CLEAR,
     HEADWAY,
     HELD,
@@ -17,10 +18,13 @@ from railsched.scheduling.obstacle import (
     NO_TRACK,
     NO_WAY,
     OCCUPIED,
+    OWN_ARRIVAL,
     REASON_CODES,
+    ROUNDING,
     Obstacle,
 )
 from railsched.scheduling.state import NOTES, State
+from railsched.scheduling.timing import delay_before
 
 TRACK_FREED = REASON_CODES
 """In place of a reason: of the trains that filled the station ahead, this was the first to go."""
@@ -90,6 +94,8 @@ def _sum_up(state: State, causes: NotedCauses, first: int) -> None:
         lasted = notes.time[note] - notes.time[phase]
         if reason == TRACK_FREED:
             blamed, goes_on = other, True
+        elif reason == ROUNDING:
+            goes_on = True  # It is off its round time for what held it up before.
         elif reason in (OCCUPIED, HEADWAY):
             # A train that has lost its turn waits on for the same cause while the section is used by another.
             goes_on = cause in (NO_START, NO_TRACK, NO_WAY) or (other == blamed and lasted > 0)
@@ -103,7 +109,7 @@ def _sum_up(state: State, causes: NotedCauses, first: int) -> None:
         note = notes.before[note]
     most = 0
     for cause in range(REASON_CODES):
-        if causes.total[cause] > most:
+        if causes.total[cause] > most and cause != OWN_ARRIVAL:
             most, phase = causes.total[cause], causes.note[cause]
             causes.reason[passage], causes.other[passage] = cause, causes.blamed[cause]
             causes.needs[passage], causes.due_in[passage] = notes.needs[phase], notes.due_in[phase]
@@ -112,14 +118,19 @@ def _sum_up(state: State, causes: NotedCauses, first: int) -> None:
 
 @kernel
 def _credit_the_rule(arrays: Arrays, state: State, causes: NotedCauses, train: int) -> None:
-    """If a higher priority took a section while the train stood ready for it, the rule is the cause of that wait."""
+    """If a higher priority took a section while the train stood ready for it, the rule is the cause of that wait.
+
+    If a booked train did, its booking is.
+    """
     trains, passages, times = arrays.trains, arrays.passages, state.times
-    delay = 0
     for passage in range(trains.first_passage[train], trains.first_passage[train + 1]):
-        reason, other, ready = causes.reason[passage], causes.other[passage], passages.requested[passage] + delay
-        delay = times.leaves[passage] - passages.requested[passage] - passages.run[passage]
-        if reason in (OCCUPIED, HEADWAY) and trains.priority[other] < trains.priority[train]:
+        reason, other = causes.reason[passage], causes.other[passage]
+        if reason in (OCCUPIED, HEADWAY) and (
+            trains.priority[other] < trains.priority[train] or trains.is_booked[other]
+        ):
+            ready = passages.requested[passage] + delay_before(arrays, times, passage)
+            credited = BOOKED if trains.is_booked[other] else HELD
             for theirs in range(trains.first_passage[other], trains.first_passage[other + 1]):
                 same_block = passages.block[theirs] == passages.block[passage]
                 if same_block and ready <= times.entered[theirs] <= times.entered[passage]:
-                    causes.reason[passage], causes.needs[passage], causes.due_in[passage] = HELD, NONE, NONE
+                    causes.reason[passage], causes.needs[passage], causes.due_in[passage] = credited, NONE, NONE

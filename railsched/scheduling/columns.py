@@ -3,10 +3,13 @@
 A column is a list in plain Python, and an address when compiled.
 """
 
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from railsched.model.movements import Integers
 from railsched.runtime.compiling import kernel
 
 _Tree = TypeVar("_Tree", bound=tuple[Any, ...])
@@ -47,6 +50,21 @@ def narrow(size: int, value: int = 0) -> Ints:
     return np.full(size, value, np.int32) if value else np.zeros(size, np.int32)
 
 
+def array_of(values: Iterable[int]) -> Integers:
+    """A wide column."""
+    return np.fromiter(values, np.int64)
+
+
+def firsts_of(groups: Iterable[Sequence[object]]) -> Integers:
+    """Where each group begins when they are laid end to end, and where the last ends."""
+    return array_of(accumulate(map(len, groups), initial=0))
+
+
+def columns_of(rows: Sequence[tuple[int, ...]], width: int) -> list[Integers]:
+    """So many, even if there are no rows."""
+    return list(np.array(rows, np.int64).reshape(-1, width).T.copy())
+
+
 def doubled(column: Ints) -> Ints:
     """A copy of the same kind, with as many zeros after it."""
     if isinstance(column, list):
@@ -55,6 +73,18 @@ def doubled(column: Ints) -> Ints:
     longer = np.zeros(2 * len(items), items.dtype)
     longer[: len(items)] = items
     return longer
+
+
+@kernel
+def first_not_below(column: Ints, low: int, high: int, value: int) -> int:
+    """In a part of a column that is in order: the position of the first item that is this value or more."""
+    while low < high:
+        middle = (low + high) // 2
+        if column[middle] >= value:
+            high = middle
+        else:
+            low = middle + 1
+    return low
 
 
 class Chains(NamedTuple):

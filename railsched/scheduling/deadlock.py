@@ -3,8 +3,10 @@
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.columns import NONE
-from railsched.scheduling.crowds import is_long
-from railsched.scheduling.state import State, add_blocker, is_first, is_last, set_staying
+from railsched.scheduling.crowds import is_long, pin_of
+from railsched.scheduling.stands import came_by, stand_after, stand_before
+from railsched.scheduling.state import State, add_blocker, is_last, set_staying
+from railsched.scheduling.stations import stay_after
 
 
 @kernel
@@ -14,13 +16,15 @@ def meets_head_on(arrays: Arrays, state: State, passage: int, now: int, arrives:
     while _leads_to_a_pinch(arrays, ahead):
         other = NONE if ahead == passage else state.staying.head[passages.target[ahead]]
         while other != NONE:
-            if other != train and _comes_back_along(arrays, state, other, ahead, passage):
+            theirs = state.progress.passage[other]
+            is_own = other == train or NONE != stand_before(arrays, theirs) == stand_after(arrays, ahead)
+            if not is_own and _comes_back_along(arrays, state, other, ahead, passage):
                 # This train might yet be there and gone, before the other has arrived.
-                came_by = state.progress.passage[other] - 1
+                way_in = came_by(arrays, state.times, 2 * theirs)
                 there = arrives + _requested_arrival(arrays, ahead) - _requested_arrival(arrays, passage)
-                goes_on_into_it = not is_last(arrays, ahead) and passages.block[ahead + 1] == passages.block[came_by]
-                is_single = not arrays.blocks.double[passages.block[came_by]]
-                if state.times.leaves[came_by] <= there or (goes_on_into_it and is_single and there > now):
+                goes_on_into_it = not is_last(arrays, ahead) and passages.block[ahead + 1] == passages.block[way_in]
+                is_single = not arrays.blocks.double[passages.block[way_in]]
+                if state.times.leaves[way_in] <= there or (goes_on_into_it and is_single and there > now):
                     add_blocker(arrays, state, train, other)
                     return other
             other = state.staying.next[other]
@@ -65,8 +69,11 @@ def _comes_back_along(arrays: Arrays, state: State, other: int, last: int, first
 def leaves_a_way_through(arrays: Arrays, state: State, passage: int) -> bool:
     """Whether the station ahead keeps a free track that any train fits. Then the move cannot lock the line."""
     station = arrays.passages.target[passage]
-    others = state.holders[station] - (station == arrays.passages.origin[passage] and not is_first(arrays, passage))
-    return others + 1 < arrays.stations.tracks[station] and not arrays.stations.spare_main[station]
+    is_there = (
+        station == arrays.passages.origin[passage] and state.progress.is_staying[arrays.passages.train[passage]] == 1
+    )
+    any_will_do = not arrays.stations.spare_main[station] and not arrays.stations.has_pins[station]
+    return any_will_do and state.holders[station] - is_there + 1 < arrays.stations.tracks[station]
 
 
 @kernel
@@ -78,7 +85,8 @@ def locks_with(arrays: Arrays, state: State, train: int) -> int:
     """
     progress, look_ahead, passage = state.progress, state.look_ahead, state.progress.passage[train]
     origin, target = arrays.passages.origin[passage], arrays.passages.target[passage]
-    if not is_first(arrays, passage):
+    was_staying = progress.is_staying[train]
+    if was_staying:
         set_staying(state, origin, train, False)
     set_staying(state, target, train, True)
     look_ahead.stands_at[train], look_ahead.probe_passage[train], look_ahead.involved[0] = target, passage + 1, train
@@ -94,7 +102,7 @@ def locks_with(arrays: Arrays, state: State, train: int) -> int:
                 other = member
         look_ahead.stands_at[member] = NONE
     set_staying(state, target, train, False)
-    if not is_first(arrays, passage):
+    if was_staying:
         set_staying(state, origin, train, True)
     return other
 
@@ -114,7 +122,7 @@ def _run_off(arrays: Arrays, state: State) -> int:
             passage, end = look_ahead.probe_passage[member], arrays.trains.first_passage[member + 1]
             if passage < end:
                 was_looked_at = passage if i < looked_at else NONE
-                while passage < end and _gets_through(arrays, state, member, arrays.passages.target[passage]):
+                while passage < end and _gets_through(arrays, state, passage):
                     passage += 1
                 look_ahead.probe_passage[member] = passage
                 if passage == end:
@@ -130,12 +138,13 @@ def _run_off(arrays: Arrays, state: State) -> int:
 
 
 @kernel
-def _gets_through(arrays: Arrays, state: State, train: int, station: int) -> bool:
-    """Whether the station has a track for the train. Any train that is there might be on track 1."""
+def _gets_through(arrays: Arrays, state: State, passage: int) -> bool:
+    """Whether the station at its end has a track for it. Any train that is there might be on the one that it needs."""
+    train, station = arrays.passages.train[passage], arrays.passages.target[passage]
     if station == NONE:
         return True
     others = state.holders[station] - (state.look_ahead.stands_at[train] == station)
-    return others == 0 or (others < arrays.stations.tracks[station] and not is_long(arrays, train, station))
+    return others == 0 or (others < arrays.stations.tracks[station] and not pin_of(arrays, stay_after(arrays, passage)))
 
 
 @kernel

@@ -5,7 +5,8 @@ and holds it (see `going_back`).
 
 It always ends. A train waits for a set time, or gives way to one that outranks it and is not stopped, or is stuck for
 want of a track. Trains that are stuck on each other are found at once. Each failure forbids a move that was allowed
-until then, and after `holds.CHANCES` failures a move is made only when it is safe.
+until then, and after `holds.CHANCES` failures a move is made only when it is safe. Among links and bookings no move
+is quite safe, so there a train is stranded if it fails too often.
 """
 
 from railsched.runtime.compiling import kernel
@@ -26,45 +27,80 @@ from railsched.scheduling.causes import add_note
 from railsched.scheduling.columns import NEVER, NONE
 from railsched.scheduling.entries import record_entry
 from railsched.scheduling.going_back import go_back, move_followers_up, undo_lock, undo_overstay
+from railsched.scheduling.links import link_obstacle, undo_leaving_too_soon, undo_waiting_in_vain
 from railsched.scheduling.obstacle import CLEAR, CLOSURE, EARLIER, Obstacle, in_the_way
 from railsched.scheduling.rivals import join_convoy
+from railsched.scheduling.stands import stand_before
 from railsched.scheduling.starvation import forget_strikes
-from railsched.scheduling.state import TESTS, State, has_rows_left, is_first, is_last, ready_time
+from railsched.scheduling.state import STRANDED, TESTS, State, has_rows_left, is_first, is_last, ready_time, strand
 
 
 @kernel
 def dispatch(arrays: Arrays, state: State, most_tests: int) -> bool:
-    """Run every train to its destination. False if it has made so many tests or needs more rows; it can then go on."""
-    progress = state.progress
+    """Run every train to its destination, or until one is stranded.
+
+    False if it has made so many tests or needs more rows; it can then go on.
+    """
     agenda = agenda_of(arrays, state)
     while state.counts[TESTS] < most_tests and has_rows_left(arrays, state):
         train, now = next_test(arrays, state, agenda)
         if train == NONE:
             return True
-        passage = progress.passage[train]
-        has_started = not is_first(arrays, passage)
-        if arrays.rule.convoys and state.history.place[passage] == NEVER:
+        if arrays.rule.convoys and not arrays.trains.is_linked[train] and not arrays.trains.is_booked[train]:
             join_convoy(arrays, state, train, now)
-        if not has_started and _must_stand_in_line(arrays, state, train):
+        back_to = NEVER
+        if arrays.trains.is_booked[train]:
+            back_to = _move_as_booked(arrays, state, agenda, train, now)
+        elif is_first(arrays, state.progress.passage[train]) and _must_stand_in_line(arrays, state, train):
             _set_aside(arrays, state, agenda, train, now)
-            continue
-
-        obstacle, back_to, look_again = first_obstacle(arrays, state, train, now), NEVER, NEVER
-        if has_started and (obstacle.reason != CLEAR or now > ready_time(arrays, state, train)):
-            back_to, look_again = undo_overstay(arrays, state, train, now)
-        if back_to != NEVER:
-            set_waiting(state, train, True)
-        elif obstacle.reason == CLEAR:
-            back_to = move_followers_up(arrays, state, train, now)
-            _enter(arrays, state, agenda, train, now)
         else:
-            _refuse(arrays, state, agenda, train, obstacle, now)
-            wake(arrays, state, agenda, train, look_again)
-            if has_started and progress.stuck[train]:
-                back_to = undo_lock(arrays, state, agenda, train, now)
+            back_to = _test(arrays, state, agenda, train, now)
+        if state.counts[STRANDED] != NONE:
+            return True
         if back_to != NEVER:
             go_back(arrays, state, agenda, back_to)
     return False
+
+
+@kernel
+def _test(arrays: Arrays, state: State, agenda: Agenda, train: int, now: int) -> int:
+    """Let the train enter, or refuse it. Returns the time to go back to, or NEVER."""
+    progress, is_linked = state.progress, arrays.trains.is_linked[train]
+    obstacle, look_again = first_obstacle(arrays, state, train, now), NEVER
+    back_to = undo_waiting_in_vain(arrays, state, train, now) if is_linked else NEVER
+    is_as_expected = obstacle.reason == CLEAR and now == ready_time(arrays, state, train) and not is_linked
+    if back_to == NEVER and progress.is_staying[train] and not is_as_expected:
+        back_to, look_again = undo_overstay(arrays, state, train, now)
+    if back_to == NEVER and is_linked and obstacle.reason == CLEAR:
+        back_to = undo_leaving_too_soon(arrays, state, train, now)
+    if back_to != NEVER:
+        set_waiting(state, train, True)
+    elif obstacle.reason == CLEAR:
+        back_to = move_followers_up(arrays, state, train, now)
+        _enter(arrays, state, agenda, train, now)
+    else:
+        _refuse(arrays, state, agenda, train, obstacle, now)
+        wake(arrays, state, agenda, train, look_again)
+        if progress.stuck[train] and (progress.is_staying[train] or is_linked):
+            back_to = undo_lock(arrays, state, agenda, train, now)
+    return back_to
+
+
+@kernel
+def _move_as_booked(arrays: Arrays, state: State, agenda: Agenda, train: int, now: int) -> int:
+    """As `_test`. A feeder that is not in time for a booked train is stranded. It has until the end of the second."""
+    state.look_ahead.blockers[0], back_to = 0, NEVER
+    obstacle = link_obstacle(arrays, state, train, now)
+    if now > ready_time(arrays, state, train):
+        strand(state, state.progress.other[train])
+    elif obstacle.reason != CLEAR:
+        _refuse(arrays, state, agenda, train, in_the_way(obstacle.reason, obstacle.other, now + 1, True), now)
+    else:
+        if stand_before(arrays, state.progress.passage[train]) != NONE:
+            back_to = undo_overstay(arrays, state, train, now)[0]
+        back_to = min(back_to, undo_leaving_too_soon(arrays, state, train, now))
+        _enter(arrays, state, agenda, train, now)
+    return back_to
 
 
 @kernel

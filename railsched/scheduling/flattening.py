@@ -1,34 +1,61 @@
-"""A scenario as the flat arrays of the dispatching loop: first its routes' footprints, and then the trains on them."""
+"""A scenario as the flat arrays of the dispatching loop: trains on the `routes`, and their `ties`."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, groupby
-from typing import NamedTuple
+from functools import cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from railsched.model.footprint import BlockNeed, Footprint, Footprints, event_times, footprints_of
 from railsched.model.movements import Integers, repeated
-from railsched.model.network import Block, Network
 from railsched.model.scenario import Scenario
-from railsched.model.separation import END, START, LagTable, Separation, lags, may_follow
-from railsched.scheduling.arrays import Arrays, Blocks, Passages, Separations, Stations, Trains, Windows, ZoneVisits
+from railsched.scheduling.arrays import Arrays, Passages, Trains
 from railsched.scheduling.columns import NONE
+from railsched.scheduling.formations import Formations
+from railsched.scheduling.routes import RouteArrays, route_arrays
 from railsched.scheduling.rule_table import rule_table
 from railsched.scheduling.rules import RuleTable
+from railsched.scheduling.shapes import requested_shape
+from railsched.scheduling.ties import no_ties, with_ties
+
+_known: WeakKeyDictionary[Scenario, RouteArrays] = WeakKeyDictionary()
+
+
+def requested_routes(scenario: Scenario) -> RouteArrays:
+    """With a shape for each pattern. It is worked out once for each scenario, since a study schedules it many times."""
+    if scenario not in _known:
+        _known[scenario] = route_arrays(scenario, [requested_shape(scenario, p) for p in scenario.patterns.distinct])
+    return _known[scenario]
 
 
 def flatten(scenario: Scenario, rule: str, pattern: Integers, start: Integers) -> Arrays:
-    """For trains that each have one of the scenario's patterns, and a requested start."""
+    """For trains that each have one of the scenario's patterns, and a requested start. None is linked or booked."""
+    routes = requested_routes(scenario)
+    return _in_lines(_on_routes(scenario, rule, routes, pattern, start), routes, pattern)
+
+
+def flatten_formations(formations: Formations, rule: str, routes: RouteArrays) -> Arrays:
+    """`routes` are those of the formations' shapes."""
+
+    @cache
+    def leg_starts(shape: int) -> list[int]:
+        return list(routes.legs.start[routes.first_leg[shape] : routes.first_leg[shape + 1]].tolist())
+
+    arrays = _on_routes(formations.scenario, rule, routes, formations.shape, formations.start)
+    owner = formations.run.astype(np.int32)
+    coupled = np.array([train for train, calls in formations.members.items() if len(calls) > 1], np.int32)
+    owner[coupled] = len(formations.scenario.requests) + coupled
+    arrays = arrays._replace(passages=arrays.passages._replace(owner=owner[np.asarray(arrays.passages.train)]))
+    return _in_lines(with_ties(arrays, formations, leg_starts), routes, formations.shape)
+
+
+def _on_routes(scenario: Scenario, rule: str, routes: RouteArrays, shape: Integers, start: Integers) -> Arrays:
     table = rule_table(rule, list(scenario.classes.values()), minute=60, file=scenario.table_names.place("classes.csv"))
-    first_leg, legs, separations, visits, blocks, stations, windows = route_arrays(scenario)
-    first_passage, train, leg = repeated(first_leg, pattern)
+    legs, stations = routes.legs, routes.stations
+    first_passage, train, leg = repeated(routes.first_leg, shape)
     requested = legs.entry.take(leg)
     requested += start.take(train)
     passages = Passages(
         train=train,
+        owner=train,
         block=legs.block.astype(np.int32).take(leg),
         direction=legs.direction.astype(np.int8).take(leg),
         lanes=legs.lanes.astype(np.int8).take(leg),
@@ -39,181 +66,55 @@ def flatten(scenario: Scenario, rule: str, pattern: Integers, start: Integers) -
         stop_loss=legs.stop_loss.astype(np.int32).take(leg),
         leg=leg,
     )
-    horizon = sum(
-        int(np.asarray(seconds).max(initial=0)) for seconds in (legs.run, legs.stop_loss, separations.release)
+    number = {name: i for i, name in enumerate(scenario.classes)}
+    kind = np.array([number[one.pattern.class_name] for one in routes.shapes], np.int64)[shape]
+    links, stands, bookings = no_ties(len(shape), routes.blocks.number, stations.number)
+    return Arrays(
+        rule=table,
+        trains=_trains(table, first_passage, kind, start),
+        passages=passages,
+        blocks=routes.blocks,
+        stations=stations,
+        separations=routes.separations,
+        visits=routes.visits,
+        windows=routes.windows,
+        stops=routes.stops,
+        links=links,
+        stands=stands,
+        bookings=bookings,
+        is_constrained=int(routes.stops.can_drift or np.asarray((stations.has_pins, stations.crossing)).any()),
+        can_strand=0,
+        horizon=routes.horizon,
     )
-    trains = _trains(scenario, table, first_passage, pattern, start)
-    return Arrays(table, trains, passages, blocks, stations, separations, visits, windows, horizon)
 
 
-def _trains(scenario: Scenario, rule: RuleTable, first_passage: Integers, pattern: Integers, start: Integers) -> Trains:
-    patterns, kind = scenario.patterns.distinct, scenario.class_numbers(pattern)
-    lines: dict[tuple[str, tuple[str, ...]], int] = {}
-    line = np.array([lines.setdefault((p.class_name, p.points), len(lines)) for p in patterns], np.int32)[pattern]
-    by_departure = np.argsort(start, kind="stable")
-    by_line = by_departure[np.argsort(line[by_departure], kind="stable")]
-    same_line = line[by_line[:-1]] == line[by_line[1:]]
-    earlier, later = by_line[:-1][same_line], by_line[1:][same_line]
-    ahead, behind = np.full((2, len(pattern)), NONE, np.int32)
-    ahead[later], behind[earlier] = earlier, later
+def _trains(rule: RuleTable, first_passage: Integers, kind: Integers, start: Integers) -> Trains:
+    nobody, no = np.full(len(kind), NONE, np.int32), np.zeros(len(kind), np.int32)
     return Trains(
-        number=len(pattern),
+        number=len(kind),
         first_passage=first_passage,
         kind=kind,
         priority=np.asarray(rule.priority)[kind],
-        ahead_in_line=ahead,
-        behind_in_line=behind,
-        by_departure=by_departure,
+        ahead_in_line=nobody,
+        behind_in_line=nobody,
+        by_departure=np.argsort(start, kind="stable"),
+        is_booked=no,
+        is_linked=no,
+        from_stand=nobody,
+        to_stand=nobody,
     )
 
 
-class Legs(NamedTuple):
-    """As `Passages`, with times from the pattern's start. `start` is a position in its points."""
-
-    block: Integers
-    direction: Integers
-    lanes: Integers
-    origin: Integers
-    target: Integers
-    entry: Integers
-    run: Integers
-    stop_loss: Integers
-    start: Integers
-
-
-class RouteArrays(NamedTuple):
-    """The parts of `Arrays` that all trains of a scenario's patterns share."""
-
-    first_leg: Integers
-    """Per pattern."""
-    legs: Legs
-    separations: Separations
-    visits: ZoneVisits
-    blocks: Blocks
-    stations: Stations
-    windows: Windows
-
-
-_known: WeakKeyDictionary[Scenario, RouteArrays] = WeakKeyDictionary()
-
-
-def route_arrays(scenario: Scenario) -> RouteArrays:
-    """Worked out once for each scenario, since a study schedules it many times."""
-    if scenario not in _known:
-        _known[scenario] = _route_arrays(scenario)
-    return _known[scenario]
-
-
-def _route_arrays(scenario: Scenario) -> RouteArrays:
-    network, footprints = scenario.network, footprints_of(scenario)
-    station = {name: NONE if point.is_halt else network.number_of[name] for name, point in network.points.items()}
-    first_leg, first_visit = [0], [0]
-    needs: list[BlockNeed] = []
-    marks: list[list[int]] = []
-    leg_rows: list[tuple[int, ...]] = []
-    visit_rows: list[tuple[int, ...]] = []
-
-    for pattern in scenario.patterns.distinct:
-        footprint, losses, times = footprints.of(pattern), footprints.stop_losses(pattern), event_times(pattern)
-        visits = sorted(_visits(footprint, times), key=lambda visit: visit[:2])
-        for number, need in enumerate(footprint.blocks):
-            first, last = need.event(START), need.event(END)
-            place = (need.block.index, need.direction, sum(1 << lane for lane in need.lanes))
-            ends = (station[pattern.points[need.start]], station[pattern.points[need.end]])
-            leg_rows.append((*place, *ends, times[first], times[last] - times[first], losses[need.start], need.start))
-            marks.append([time - times[first] for time in times[first + 1 : last]] if need.separation.halts else [])
-            visit_rows += (visit[1:] for visit in visits if visit[0] == number)
-            first_visit.append(len(visit_rows))
-        needs += footprint.blocks
-        first_leg.append(len(leg_rows))
-
-    legs, windows = Legs(*_columns(leg_rows, len(Legs._fields))), [zone.windows for zone in footprints.zones]
-    return RouteArrays(
-        first_leg=_array(first_leg),
-        legs=legs,
-        separations=_separations(needs, marks),
-        visits=ZoneVisits(_array(first_visit), *_columns(visit_rows, len(ZoneVisits._fields) - 1)),
-        blocks=_blocks(network, legs, needs),
-        stations=_stations(scenario, footprints, legs, _array(first_leg)[1:] - 1),
-        windows=Windows(_firsts(windows), *_columns([window for own in windows for window in own], 2)),
-    )
-
-
-def _array(values: Iterable[int]) -> Integers:
-    return np.fromiter(values, np.int64)
-
-
-def _firsts(groups: Iterable[Sequence[object]]) -> Integers:
-    return _array(accumulate(map(len, groups), initial=0))
-
-
-def _columns(rows: Sequence[tuple[int, ...]], width: int) -> list[Integers]:
-    return list(np.array(rows, np.int64).reshape(-1, width).T.copy())
-
-
-def _largest(values: Integers, place: Integers, places: int) -> Integers:
-    largest = np.zeros(places, np.int64)
-    np.maximum.at(largest, place, values)
-    return largest
-
-
-def _separations(needs: Sequence[BlockNeed], marks: Sequence[Sequence[int]]) -> Separations:
-    in_block: dict[Block, list[Separation]] = defaultdict(list)
-    for need in needs:
-        in_block[need.block].append(need.separation)
-    table = LagTable()
-    numbers = {block: table.add(separations) for block, separations in in_block.items()}
-    pairs = [lags(*pair) for pair in table.pairs]
-    row, column, release = _columns([(*numbers[n.block][n.separation], n.separation.release) for n in needs], 3)
-    leader_mark, follower_mark, seconds = _columns([lag for pair in pairs for lag in pair], 3)
-    return Separations(
-        row=row,
-        column=column,
-        release=release,
-        first_mark=_firsts(marks),
-        mark_offset=_array(offset for own in marks for offset in own),
-        headway=_array(leader.headway if may_follow(leader, follower) else NONE for leader, follower in table.pairs),
-        first_lag=_firsts(pairs),
-        leader_mark=leader_mark,
-        follower_mark=follower_mark,
-        seconds=seconds,
-    )
-
-
-def _blocks(network: Network, legs: Legs, needs: Sequence[BlockNeed]) -> Blocks:
-    number, reach = len(network.blocks), _array(need.separation.reach for need in needs)
-    longest = _largest(legs.run + legs.stop_loss + reach, legs.block, number)
-    return Blocks(number, _array(block.double for block in network.blocks), longest)
-
-
-def _stations(scenario: Scenario, footprints: Footprints, legs: Legs, last_legs: Integers) -> Stations:
-    network, kind = scenario.network, {name: number for number, name in enumerate(scenario.classes)}
-    too_long = np.zeros((len(kind), len(network.points)), np.int8)
-    for pattern in {(pattern.class_name, pattern.points): pattern for pattern in scenario.patterns.distinct}.values():
-        for need in footprints.of(pattern).stations:
-            if need.tracks < need.station.tracks:
-                too_long[kind[pattern.class_name], network.number_of[need.station.name]] = 1
-    ending = last_legs[legs.target[last_legs] != NONE]
-    return Stations(
-        number=len(network.points),
-        tracks=_array(0 if point.is_halt else point.tracks for point in network.points.values()),
-        too_long=too_long.ravel(),
-        spare_main=too_long.max(axis=0),
-        approach=_largest((legs.run + legs.stop_loss)[ending], legs.target[ending], len(network.points)),
-    )
-
-
-def _visits(footprint: Footprint, times: Sequence[int]) -> Iterator[tuple[int, ...]]:
-    """The rows of `ZoneVisits`, each after the number of its leg."""
-    zones = {zone.number for around in footprint.zones for zone in around}
-    entries = [need.event(START) for need in footprint.blocks] if zones else []
-    for number in zones:
-        inside = [any(zone.number == number for zone in around) for around in footprint.zones[:-1]]
-        for is_inside, run in groupby(range(len(inside)), inside.__getitem__):
-            if is_inside:
-                events = list(run)
-                enters, leaves = events[0], events[-1] + 1
-                first, last = (max(0, bisect_right(entries, event) - 1) for event in (enters, leaves))
-                way_in = (times[enters] - times[entries[first]], enters > entries[first])
-                for leg in range(first, last + 1):
-                    yield leg, number, leg - first, *way_in, times[leaves] - times[entries[leg]], leaves > entries[leg]
+def _in_lines(arrays: Arrays, routes: RouteArrays, shape: Integers) -> Arrays:
+    """Line up the trains of each class, route and pinned tracks. One that is linked or booked stands in no line."""
+    trains, by_departure = arrays.trains, np.asarray(arrays.trains.by_departure)
+    lines: dict[tuple[object, ...], int] = {}
+    keys = ((*one.pattern[:2], one.pattern.wishes.tracks) for one in routes.shapes)
+    line = np.array([lines.setdefault(key, len(lines)) for key in keys], np.int32)[shape]
+    free = by_departure[(np.asarray(trains.is_booked) + np.asarray(trains.is_linked))[by_departure] == 0]
+    by_line = free[np.argsort(line[free], kind="stable")]
+    same_line = line[by_line[:-1]] == line[by_line[1:]]
+    earlier, later = by_line[:-1][same_line], by_line[1:][same_line]
+    ahead, behind = np.full((2, len(shape)), NONE, np.int32)
+    ahead[later], behind[earlier] = earlier, later
+    return arrays._replace(trains=trains._replace(ahead_in_line=ahead, behind_in_line=behind))

@@ -1,21 +1,23 @@
 """When a move turns out to have been a mistake: hold the train that made it, and dispatch again from that second.
 
 A move can fail in three ways. A station overflows, trains lock each other in, or a closure catches a train inside. Of
-the trains in the first two, the one that moved last is held, so that an earlier decision stands if it can.
+the trains in the first two, the one that moved last is held, so that an earlier decision stands if it can. A booked
+train is never held. Where no other can be, the train is stranded, and the loop ends without a timetable.
 """
 
 from railsched.runtime.compiling import kernel
-from railsched.scheduling.admission import track_obstacle
+from railsched.scheduling.admission import is_stuck
 from railsched.scheduling.agenda import Agenda, set_pending, set_waiting, wake
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.causes import TRACK_FREED
-from railsched.scheduling.closures import undo_being_caught
+from railsched.scheduling.closures import closure_on_a_stand, undo_being_caught
 from railsched.scheduling.columns import NEVER, NONE
 from railsched.scheduling.entries import undo_last_entry
 from railsched.scheduling.holds import add_hold, move_up
-from railsched.scheduling.obstacle import CLEAR, NO_TRACK, NO_WAY
+from railsched.scheduling.obstacle import CLEAR, CLOSURE, NO_TRACK, NO_WAY
+from railsched.scheduling.stands import came_by, stand_before
 from railsched.scheduling.starvation import forget_strikes, set_strikes
-from railsched.scheduling.state import ENTRIES, NOTES, SUSPECTS, State, ready_time
+from railsched.scheduling.state import ENTRIES, NOTES, SUSPECTS, State, ready_time, strand
 from railsched.scheduling.stations import overflow
 
 
@@ -25,15 +27,15 @@ def undo_overstay(arrays: Arrays, state: State, train: int, now: int) -> tuple[i
     back_to, caught_at = undo_being_caught(arrays, state, train, now)
     if back_to != NEVER:
         return back_to, NEVER
-    is_too_full, moment = overflow(arrays, state, train, now)
-    if not is_too_full:
-        return NEVER, min(moment, caught_at)
-    passage, until = _last_to_move(arrays, state), NEVER
-    for i in range(state.counts[SUSPECTS]):
-        stay = state.look_ahead.suspects[i]
-        if stay % 2 and stay // 2 != passage:
-            until = moment  # A train that ends its run there needs the track for that second alone.
-    return add_hold(arrays, state, passage, NO_TRACK, until), NEVER
+    if stand_before(arrays, state.progress.passage[train]) != NONE:
+        reopens = closure_on_a_stand(arrays, state, train, now)
+        if reopens != NEVER:
+            state.look_ahead.suspects[0], state.counts[SUSPECTS] = 2 * state.progress.passage[train], 1
+            return _hold_the_last_to_move(arrays, state, train, CLOSURE, reopens - 1), NEVER
+    is_too_full, look_again = overflow(arrays, state, train, now)
+    if is_too_full:
+        return _hold_the_last_to_move(arrays, state, train, NO_TRACK, NEVER), NEVER
+    return NEVER, min(look_again, caught_at)
 
 
 @kernel
@@ -44,7 +46,7 @@ def undo_lock(arrays: Arrays, state: State, agenda: Agenda, train: int, now: int
     suspects, examined, is_locked = 1, 0, True
     while is_locked and examined < suspects:
         member = arrays.passages.train[look_ahead.suspects[examined] // 2]
-        if examined > 0 and track_obstacle(arrays, state, member, now).retry != NEVER:
+        if examined > 0 and not is_stuck(arrays, state, member, now):
             is_locked = False
             wake(arrays, state, agenda, member, now)  # It was stuck only while it could take no chances.
         examined += 1
@@ -55,23 +57,37 @@ def undo_lock(arrays: Arrays, state: State, agenda: Agenda, train: int, now: int
                 look_ahead.suspects[suspects], look_ahead.in_lock[blocker] = 2 * progress.passage[blocker], 1
                 suspects += 1
     for i in range(suspects):
-        look_ahead.in_lock[arrays.passages.train[look_ahead.suspects[i] // 2]] = 0
+        look_ahead.in_lock[arrays.passages.train[look_ahead.suspects[i] // 2]], look_ahead.gone_after[i] = 0, NEVER
     if not is_locked:
         return NEVER
     state.counts[SUSPECTS] = suspects
-    return add_hold(arrays, state, _last_to_move(arrays, state), NO_WAY, NEVER)
+    return _hold_the_last_to_move(arrays, state, train, NO_WAY, NEVER)
 
 
 @kernel
-def _last_to_move(arrays: Arrays, state: State) -> int:
-    """Of the passages by which the suspects came, the last to have been entered."""
-    entry = state.counts[ENTRIES]
-    while True:
+def _hold_the_last_to_move(arrays: Arrays, state: State, train: int, reason: int, until: int) -> int:
+    """Of the passages by which the suspects came, hold the last to have been entered. Returns when that was."""
+    times, last, entry = state.times, -NEVER, state.counts[ENTRIES]
+    for i in range(state.counts[SUSPECTS]):
+        way_in = _way_to_hold(arrays, state, i)
+        last = last if way_in == NONE else max(last, times.entered[way_in])
+    while last != -NEVER:
         entry -= 1
         passage = state.history.entries[entry]
-        for i in range(state.counts[SUSPECTS]):
-            if (state.look_ahead.suspects[i] - 1) // 2 == passage:
-                return passage
+        for i in range(state.counts[SUSPECTS] if times.entered[passage] == last else 0):
+            if _way_to_hold(arrays, state, i) == passage:
+                return add_hold(arrays, state, passage, reason, until)
+    strand(state, train)
+    return NEVER
+
+
+@kernel
+def _way_to_hold(arrays: Arrays, state: State, suspect: int) -> int:
+    """The passage by which a suspect came, unless it has yet to come or is booked."""
+    way_in = came_by(arrays, state.times, state.look_ahead.suspects[suspect])
+    if way_in == NONE or state.times.entered[way_in] == NEVER or arrays.trains.is_booked[arrays.passages.train[way_in]]:
+        return NONE
+    return way_in
 
 
 @kernel

@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
+from railsched.model.links import LinkKind
 from railsched.model.reasons import Reason
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.columns import NONE
 
-REASON_CODES = 11
-"""How many there are of the codes below."""
-CLEAR, HELD, EARLIER, OCCUPIED, HEADWAY, NO_START, NO_TRACK, NO_WAY, SHUT_OUT, CLOSURE, CONVOY = range(REASON_CODES)
+CLEAR, HELD, EARLIER, OCCUPIED, HEADWAY, NO_START, NO_TRACK, NO_WAY, SHUT_OUT, CLOSURE, CONVOY = range(11)
 """The loop's codes for what is in the way. CLEAR is nothing, and `REASON_OF` explains the rest."""
+CROSSING, ROUNDING, BOOKED, TURNAROUND, CONNECTION, JOIN, SPLIT, OWN_ARRIVAL = range(CONVOY + 1, CONVOY + 9)
+"""Those from BOOKED on keep a train back whatever its rivals do. OWN_ARRIVAL is for a run that the loop has in parts,
+each of which waits for the one before. That is no wait of the run's."""
+REASON_CODES = OWN_ARRIVAL + 1
+"""How many codes there are."""
 
 REASON_OF = {
     EARLIER: Reason.EARLIER_REQUEST,
@@ -21,8 +25,21 @@ REASON_OF = {
     SHUT_OUT: Reason.LINE_CLEARED,
     CLOSURE: Reason.CLOSURE,
     CONVOY: Reason.CONVOY,
+    CROSSING: Reason.CROSSING,
+    ROUNDING: Reason.ROUNDING,
+    TURNAROUND: Reason.TURNAROUND,
+    CONNECTION: Reason.CONNECTION,
+    JOIN: Reason.JOIN,
+    SPLIT: Reason.SPLIT,
 }
-"""The reason that each code is given as. That of HELD depends on the rule."""
+"""The reason that each code is given as. That of HELD depends on the rule, and that of BOOKED on the other run."""
+CODE_OF = {
+    LinkKind.TURNAROUND: TURNAROUND,
+    LinkKind.CONNECTION: CONNECTION,
+    LinkKind.JOIN: JOIN,
+    LinkKind.SPLIT: SPLIT,
+}
+"""The code of a wait for each kind of link."""
 
 
 class Obstacle(NamedTuple):

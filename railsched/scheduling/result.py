@@ -1,57 +1,86 @@
-"""Read the timetable back from the arrays."""
+"""Read the timetable back from the arrays: first the times and tracks of the trains, and then those of the runs."""
 
 import numpy as np
 
-from railsched.model.movements import NO_TRACK, Integers
-from railsched.model.reasons import REASONS, Reason
-from railsched.model.rules import rule_named
+from railsched.model.movements import NO_TRACK, Integers, Movements, Patterns, repeated, requested_movements
 from railsched.model.scenario import Scenario
-from railsched.model.timetable import BLANK, Timetable, WaitColumns
+from railsched.model.timetable import Timetable
 from railsched.scheduling.arrays import Arrays
-from railsched.scheduling.columns import NONE
-from railsched.scheduling.flattening import route_arrays
-from railsched.scheduling.obstacle import HELD, REASON_CODES, REASON_OF
+from railsched.scheduling.formations import Formations
+from railsched.scheduling.routes import RouteArrays
 from railsched.scheduling.running import Dispatched
+from railsched.scheduling.waits import waits_from
 
 
-def _delays(arrays: Arrays, done: Dispatched) -> tuple[Integers, Integers]:
-    """Per passage: how late the train is on leaving it, and how much of that came from waiting for it."""
-    delay = np.asarray(done.leaves) - np.asarray(arrays.passages.requested)
-    delay -= np.asarray(arrays.passages.run)
-    first = np.asarray(arrays.trains.first_passage)[:-1]
-    added = np.diff(delay, prepend=0)
-    added[first] = delay[first]
-    return delay, added
+def timetable_from(
+    scenario: Scenario, rule: str, routes: RouteArrays, arrays: Arrays, done: Dispatched, formations: Formations | None
+) -> Timetable:
+    """Without `formations`, each train is one of the scenario's runs as it was requested."""
+    requested = scenario.requested
+    if formations:
+        patterns = Patterns([shape.pattern for shape in formations.shapes], formations.shape, formations.start)
+        requested = requested_movements(scenario.network, (), patterns)
+    from_call = requested.first_call.take(np.asarray(arrays.passages.train))
+    from_call += routes.legs.start.take(np.asarray(arrays.passages.leg))
+    given, left_from = _movements(requested, from_call, arrays, done), None
+    if formations:
+        given, left_from = _of_the_runs(scenario.requested, given, formations)
+    return Timetable(scenario, rule, given, waits_from(scenario, rule, given, left_from, from_call, done, formations))
 
 
-def timetable_from(scenario: Scenario, rule: str, arrays: Arrays, done: Dispatched) -> Timetable:
-    """The times, tracks and waits of every call, from those of the passages."""
-    requested, legs, passages = scenario.requested, route_arrays(scenario).legs, arrays.passages
-    leg, first_call = np.asarray(passages.leg), requested.first_call
-    delay, added = _delays(arrays, done)
-    from_call = first_call.take(np.asarray(passages.train)) + legs.start.take(leg)
+def _movements(requested: Movements, from_call: Integers, arrays: Arrays, done: Dispatched) -> Movements:
+    """`from_call` has the call at which each passage begins."""
+    first_call, passages = requested.first_call, arrays.passages
+    first, last = np.asarray(arrays.trains.first_passage)[:-1], np.asarray(arrays.trains.first_passage)[1:] - 1
+    on_leaving = done.leaves - np.asarray(passages.requested)
+    on_leaving -= np.asarray(passages.run)
 
-    # A train keeps its delay from one wait to the next, so the delays are a running sum of the waits.
-    waited = np.flatnonzero(added)
+    # A train keeps its delay from one change to the next, so the delays are a running sum of the changes.
     late = np.zeros(first_call[-1] + 1, np.int64)
-    late[from_call[waited] + 1] = added[waited]
-    late[first_call[1:]] = -delay[np.asarray(arrays.trains.first_passage)[1:] - 1]
+    late[from_call + 1] = np.diff(on_leaving, prepend=0)
+    late[from_call[first] + 1] = on_leaving[first]
+    halts = _add_drift(late, from_call, arrays, done.drift)
+    late[first_call[1:]] = -on_leaving[last]
     late = np.cumsum(late, out=late)[:-1]
     arrival, departure = requested.arrival + late, requested.departure + late
-    departure[from_call] = np.asarray(done.entered)
+    departure[from_call], departure[halts] = done.entered, requested.departure[halts] + late[halts + 1]
     arrival[first_call[:-1]] = departure[first_call[:-1]]
 
     track = np.full(first_call[-1], NO_TRACK, np.int32)
-    last = np.asarray(arrays.trains.first_passage)[1:] - 1
-    for calls, numbers in ((from_call, done.track[::2]), (first_call[1:] - 1, done.track[2 * last + 1])):
+    ends, stand = 2 * last + 1, np.asarray(arrays.trains.to_stand)
+    ways_out = np.asarray(arrays.stands.way_out)[np.asarray(arrays.stands.first_out)[stand[stand >= 0]]]
+    ends[stand >= 0] = 2 * ways_out
+    for calls, numbers in ((from_call, done.track[::2]), (first_call[1:] - 1, done.track[ends])):
         track[calls] = np.where(numbers, numbers, NO_TRACK)
+    return requested._replace(arrival=arrival, departure=departure, track=track)
 
-    reason, other, *figures = (
-        np.asarray(column)[waited] for column in (done.reason, done.other, done.needs, done.due_in)
-    )
-    needs, due_in = (np.where((reason == HELD) & (seconds != NONE), seconds, BLANK) for seconds in figures)
-    waits_for = np.where(other == NONE, BLANK, other)
-    given_as = REASON_OF | {HELD: rule_named(rule).reason}
-    position = np.array([REASONS.index(given_as.get(code, Reason.NO_CAUSE)) for code in range(REASON_CODES)], np.int8)
-    waits = WaitColumns(from_call[waited], added[waited], position[reason], waits_for, needs, due_in)
-    return Timetable(scenario, rule, requested._replace(arrival=arrival, departure=departure, track=track), waits)
+
+def _add_drift(changes: Integers, from_call: Integers, arrays: Arrays, drift: Integers) -> Integers:
+    """Move what stops at halts add to a delay from the start of their passage to the halts. Returns their calls."""
+    if not len(drift):
+        return np.zeros(0, np.int64)
+    begins, passage, _ = repeated(np.asarray(arrays.stops.first_halt), np.asarray(arrays.passages.leg))
+    number = np.arange(len(drift)) - begins[passage]
+    halts = from_call[passage] + 1 + number
+    added = np.where(number > 0, np.diff(drift, prepend=0), drift)
+    changes[halts + 1] += added
+    np.subtract.at(changes, from_call[passage] + 1, added)
+    return np.asarray(halts)
+
+
+def _of_the_runs(requested: Movements, trains: Movements, formations: Formations) -> tuple[Movements, Integers]:
+    """The runs' movements, and for each of their calls the trains' call from which it leaves."""
+    is_whole = np.ones(len(formations.run), bool)
+    is_whole[list(formations.members)] = False
+    shift = np.zeros(len(requested.first_call) - 1, np.int64)
+    shift[formations.run[is_whole]] = trains.first_call[:-1][is_whole] - requested.first_call[formations.run[is_whole]]
+    came_to = np.arange(len(requested.train)) + shift[requested.train]
+    left_from = came_to.copy()
+    for run, parts in formations.parts.items():
+        own = requested.first_call[run]
+        for train, first, last in sorted(parts, key=lambda part: part.first):
+            calls = np.arange(trains.first_call[train], trains.first_call[train + 1])
+            left_from[own + first : own + last + 1] = calls
+            came_to[own + first + (first > 0) : own + last + 1] = calls[int(first > 0) :]
+    times = trains.arrival[came_to], trains.departure[left_from]
+    return requested._replace(arrival=times[0], departure=times[1], track=trains.track[left_from]), left_from

@@ -5,11 +5,13 @@ import math
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.columns import NEVER, NONE
+from railsched.scheduling.links import held_until
 from railsched.scheduling.obstacle import CLEAR, CONVOY, EARLIER, HELD, Obstacle, in_the_way
 from railsched.scheduling.rules import Contender, exposed_time, gives_way_until
 from railsched.scheduling.sections import are_rivals, headway_between, release_of
-from railsched.scheduling.state import State, is_first, loss_at, ready_time
+from railsched.scheduling.state import State, is_first, ready_time
 from railsched.scheduling.stations import has_room_to_pass
+from railsched.scheduling.timing import arrival_time, expected_entry
 
 
 @kernel
@@ -17,14 +19,18 @@ def rival_obstacle(arrays: Arrays, state: State, train: int, now: int, loss: int
     """Of the trains that the rule makes this one give way to, the one due first."""
     passages, priority, kind = arrays.passages, arrays.trains.priority, arrays.trains.kind
     passage = state.progress.passage[train]
-    request, run = ready_time(arrays, state, train), passages.run[passage] + loss
+    request, run = _request(arrays, state, passage, now), arrival_time(arrays, passage, now, loss) - now
     own, blocking = claim(arrays, state, passage, request), float(run + release_of(arrays, passage))
     first, first_request, first_until, first_overtakes = NONE, NEVER, math.inf, False
     following = state.pending.head[passages.block[passage]]
     while following != NONE:
         theirs, following = following, state.pending.next[following]
         rival = passages.train[theirs]
-        if passages.requested[theirs] > now + blocking or state.progress.stopped[rival]:
+        if (
+            passages.requested[theirs] > now + blocking
+            or state.progress.stopped[rival]
+            or arrays.trains.is_booked[rival]
+        ):
             continue
         rival_request = _request(arrays, state, theirs, now)
         if rival_request > first_request or not are_rivals(arrays, passage, theirs):
@@ -36,7 +42,7 @@ def rival_obstacle(arrays: Arrays, state: State, train: int, now: int, loss: int
         elif until <= now:
             continue
         elif rival_request > now and headway_between(arrays, passage, theirs) != NONE:
-            gap = min(rival_request - now, rival_request + passages.run[theirs] - now - run)
+            gap = min(rival_request - now, arrival_time(arrays, theirs, rival_request, 0) - now - run)
             if gap >= headway_between(arrays, passage, theirs):
                 continue  # It can follow on time, so there is no conflict to settle.
         is_sooner = rival_request < first_request or (priority[rival], rival) < (priority[first], first)
@@ -93,6 +99,8 @@ def join_convoy(arrays: Arrays, state: State, train: int, now: int) -> None:
     """Give a train that has just come the place of those of its class and direction that wait or are in the section."""
     passages, kind, history = arrays.passages, arrays.trains.kind, state.history
     passage = state.progress.passage[train]
+    if not arrays.rule.convoys or history.place[passage] != NEVER:
+        return
     block, direction = passages.block[passage], passages.direction[passage]
     place, last = now, history.last_in_block[block]
     while last != NONE and state.times.entered[last] + arrays.blocks.reach[block] > now:
@@ -113,8 +121,8 @@ def join_convoy(arrays: Arrays, state: State, train: int, now: int) -> None:
 def _request(arrays: Arrays, state: State, passage: int, now: int) -> int:
     """When the passage's train would be ready to enter it if nothing held it up from now on."""
     train = arrays.passages.train[passage]
-    request = arrays.passages.requested[passage] + state.progress.delay[train]
-    if passage == state.progress.passage[train]:
-        return request
-    waited = now - ready_time(arrays, state, train)
-    return request + waited + loss_at(arrays, state, train, now) if waited > 0 else request
+    current = state.progress.passage[train]
+    held = held_until(arrays, state, current, now) if arrays.trains.is_linked[train] else -NEVER
+    if passage == current:
+        return max(ready_time(arrays, state, train), held)
+    return expected_entry(arrays, state, passage, max(now, held))

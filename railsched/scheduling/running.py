@@ -8,10 +8,10 @@ import numpy as np
 from railsched.model.movements import Integers
 from railsched.runtime.compiling import can_compile, compiled, is_compiled
 from railsched.scheduling.arrays import Arrays
-from railsched.scheduling.columns import NEVER, with_lists
+from railsched.scheduling.columns import NEVER, NONE, with_lists
 from railsched.scheduling.dispatch import dispatch
 from railsched.scheduling.finishing import Details, finish, no_details
-from railsched.scheduling.state import ENTRIES, TESTS, State, empty_line, has_rows_left, with_more_rows
+from railsched.scheduling.state import ENTRIES, STRANDED, TESTS, State, empty_line, has_rows_left, with_more_rows
 
 _WORTH_LOADING = 20_000
 """Plain Python makes about this many tests in the time that it takes to load the compiled loop."""
@@ -25,11 +25,21 @@ class Dispatched(NamedTuple):
 
     entered: Integers
     leaves: Integers
+    loss: Integers
     reason: Integers
     other: Integers
     needs: Integers
     due_in: Integers
     track: Integers
+    drift: Integers
+
+
+class StrandedTrain(Exception):
+    """The loop has given up on a train. It has this number in the arrays."""
+
+    def __init__(self, train: int) -> None:
+        super().__init__("railsched left a train undispatched. Please report this bug with the scenario.")
+        self.train = train
 
 
 def run_trains(arrays: Arrays, times_only: bool = False) -> Dispatched:
@@ -68,11 +78,19 @@ def dispatched(loop: Callable[..., bool], arrays: Arrays, state: State, most_tes
         if has_rows_left(arrays, state):
             return state, False
         state = with_more_rows(state)
+    _require_none_stranded(state)
     if state.counts[ENTRIES] < arrays.trains.first_passage[arrays.trains.number]:
-        raise RuntimeError("railsched left a train undispatched. Please report this bug with the scenario.")
+        left = np.flatnonzero(np.asarray(state.times.entered) == NEVER)
+        raise StrandedTrain(int(arrays.passages.train[left[np.argmin(np.asarray(arrays.passages.requested)[left])]]))
     return state, True
 
 
 def finished(loop: Callable[..., None], arrays: Arrays, state: State, details: Details) -> Dispatched:
     loop(arrays, state, details)
-    return Dispatched(*map(np.asarray, (*state.times, *details.causes[:4], details.track)))
+    _require_none_stranded(state)
+    return Dispatched(*map(np.asarray, (*state.times, *details.causes[:4], details.track, details.drift)))
+
+
+def _require_none_stranded(state: State) -> None:
+    if state.counts[STRANDED] != NONE:
+        raise StrandedTrain(int(state.counts[STRANDED]))

@@ -3,12 +3,13 @@
 A train that lacks a track holds nobody back, so a steady stream of lesser trains could take every track that comes
 free and keep it waiting for as long as they last. Once it has been shut out by `STRIKES` trains that it outranks and
 that started after its wait began, no more such trains start towards the stations it needs until it has moved. Trains
-that have not started hold no track, so keeping them back cannot lock the line.
+that have not started hold no track, so keeping them back cannot lock the line. One that is linked might,
+and so is never kept back.
 """
 
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
-from railsched.scheduling.columns import NONE, link, unlink
+from railsched.scheduling.columns import NEVER, NONE, link, unlink
 from railsched.scheduling.rivals import claim, next_second
 from railsched.scheduling.rules import gives_way_until
 from railsched.scheduling.state import State, ready_time, touches
@@ -20,9 +21,14 @@ STRIKES = 3
 def count_strike(arrays: Arrays, state: State, train: int, other: int, now: int) -> None:
     """Note that the train has been refused a track because of `other`, which may have made its last move."""
     progress = state.progress
-    is_new = other != progress.striker[train] and progress.started[other] > ready_time(arrays, state, train)
+    is_new = other != progress.striker[train] and NEVER > progress.started[other] > ready_time(arrays, state, train)
     is_on_the_line = progress.passage[other] < arrays.trains.first_passage[other + 1]
-    if is_new and is_on_the_line and outranks_until(arrays, state, train, other, now) > now:
+    if (
+        is_new
+        and is_on_the_line
+        and not arrays.trains.is_booked[other]
+        and outranks_until(arrays, state, train, other, now) > now
+    ):
         set_strikes(state, train, progress.strikes[train] + 1, other, arrays.passages.origin[progress.passage[other]])
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.columns import NEVER, NONE, Chains, Ints, doubled, empty_chains, link, narrow, unlink, wide
-from railsched.scheduling.obstacle import CLEAR
+from railsched.scheduling.obstacle import CLEAR, OWN_ARRIVAL
 
-ANNOUNCED, TESTS, ENTRIES, NOTES, HOLDS, SUSPECTS = range(6)
-"""The places in `State.counts`."""
+ANNOUNCED, TESTS, ENTRIES, NOTES, HOLDS, SUSPECTS, STRANDED = range(7)
+"""The places in `State.counts`. STRANDED has the train that the loop has given up on, or NONE."""
 _BITS = 62
 """As many as fit a signed 64-bit number with room to spare."""
 
@@ -27,6 +27,8 @@ class TrainProgress(NamedTuple):
     delay: Ints
     """Behind its request when it is ready for that passage."""
     started: Ints
+    is_staying: Ints
+    """Whether it is in `State.staying`."""
     due: Ints
     """When it is next tested."""
     note: Ints
@@ -94,6 +96,8 @@ class Holds(NamedTuple):
     train: Ints
     position: Ints
     """That train's next passage, as in `TrainProgress`."""
+    is_staying: Ints
+    """Whether it must also have its track. One that starts from a stand is at its first passage before that too."""
 
 
 class Lessons(NamedTuple):
@@ -109,6 +113,8 @@ class Lessons(NamedTuple):
     """Per train: its earliest start, after a closure has caught it."""
     shut_from: Ints
     """Per window: the earliest start of a train in a jam that it caught."""
+    patience: Ints
+    """Per link: what is known of waiting for it. See `links`."""
 
 
 class Crowd(NamedTuple):
@@ -116,6 +122,10 @@ class Crowd(NamedTuple):
 
     stay: Ints
     train: Ints
+    holder: Ints
+    """The same for stays that share a track if they overlap: those of one train, or of one stand."""
+    pin: Ints
+    """The one track that will do, or 0. It is read only at a station that has pins."""
     start: Ints
     end: Ints
     is_open: Ints
@@ -123,6 +133,21 @@ class Crowd(NamedTuple):
     present: Ints
     may_have_main: Ints
     main_before: Ints
+
+
+class TrackSearch(NamedTuple):
+    """Scratch space for `pins.choose_tracks`: per stay of the crowd, and the last two per track."""
+
+    lead: Ints
+    """The first of the stays that it is one with, which has the next two for them all."""
+    pin: Ints
+    until: Ints
+    track: Ints
+    pinned_after: Ints
+    """The next stay that is pinned to the same track."""
+    was_taken_until: Ints
+    taken_until: Ints
+    next_pinned: Ints
 
 
 class LookAhead(NamedTuple):
@@ -138,6 +163,8 @@ class LookAhead(NamedTuple):
     """Whether `going_back.undo_lock` has it among the suspects."""
     suspects: Ints
     """The stays of the trains in a failure."""
+    gone_after: Ints
+    """Per suspect: its last second, if it is gone then whatever the others do. Otherwise NEVER."""
 
 
 class PassageTimes(NamedTuple):
@@ -145,6 +172,8 @@ class PassageTimes(NamedTuple):
 
     entered: Ints
     leaves: Ints
+    loss: Ints
+    """The stop loss that it has suffered."""
 
 
 class State(NamedTuple):
@@ -157,6 +186,7 @@ class State(NamedTuple):
     holds: Holds
     lessons: Lessons
     crowd: Crowd
+    search: TrackSearch
     look_ahead: LookAhead
     counts: Ints
     note_rows: int
@@ -178,12 +208,22 @@ def empty_line(arrays: Arrays) -> State:
     first_passage, stations = np.asarray(arrays.trains.first_passage), arrays.stations.number
     trains, passages, blocks = arrays.trains.number, first_passage[-1], arrays.blocks.number
     crowd = trains + np.bincount(np.asarray(arrays.passages.target) + 1, minlength=1).max() + 1
+    crowd += len(np.asarray(arrays.stands.way_out)) + np.diff(np.asarray(arrays.bookings.first_at_station)).max(
+        initial=0
+    )
+    searched = max(crowd, np.asarray(arrays.stations.tracks).max() + 1) * np.asarray(arrays.stations.has_pins).max()
     note_rows, hold_rows = 2 * (trains + 2) + passages, 2 * (trains + 2)
+    starts, first_legs = (
+        np.asarray(column)[first_passage[:-1]] for column in (arrays.passages.requested, arrays.passages.leg)
+    )
+    counts = wide(STRANDED + 1)
+    counts[STRANDED] = NONE
     return State(
         progress=TrainProgress(
             passage=first_passage[:-1].copy(),
-            delay=wide(trains),
+            delay=-starts % np.asarray(arrays.stops.rounding)[first_legs],
             started=wide(trains, NEVER),
+            is_staying=narrow(trains),
             due=wide(trains, NEVER),
             note=narrow(trains, NONE),
             reason=narrow(trains, CLEAR),
@@ -198,7 +238,7 @@ def empty_line(arrays: Arrays) -> State:
             striker=narrow(trains, NONE),
             contested=narrow(trains, NONE),
         ),
-        times=PassageTimes(entered=wide(passages, NEVER), leaves=wide(passages)),
+        times=PassageTimes(entered=wide(passages, NEVER), leaves=wide(passages), loss=narrow(passages)),
         history=History(
             entries=narrow(passages),
             last_in_block=narrow(blocks, NONE),
@@ -215,10 +255,20 @@ def empty_line(arrays: Arrays) -> State:
             frees_a_track=np.zeros(passages, np.int8),
             not_before=wide(trains, -NEVER),
             shut_from=wide(len(np.asarray(arrays.windows.start)), NEVER),
+            patience=narrow(len(np.asarray(arrays.links.passage))),
         ),
         crowd=Crowd(*(wide(crowd) for _ in Crowd._fields)),
-        look_ahead=LookAhead(*(narrow(trains + 1, NONE if name == "stands_at" else 0) for name in LookAhead._fields)),
-        counts=wide(SUSPECTS + 1),
+        search=TrackSearch(*(wide(searched) for _ in TrackSearch._fields)),
+        look_ahead=LookAhead(
+            blockers=narrow(crowd),
+            stands_at=narrow(trains, NONE),
+            probe_passage=narrow(trains),
+            involved=narrow(trains),
+            in_lock=narrow(trains),
+            suspects=narrow(crowd),
+            gone_after=wide(crowd),
+        ),
+        counts=counts,
         note_rows=note_rows,
         hold_rows=hold_rows,
         pending=empty_chains(blocks, passages),
@@ -252,7 +302,19 @@ def ready_time(arrays: Arrays, state: State, train: int) -> int:
 @kernel
 def loss_at(arrays: Arrays, state: State, train: int, time: int) -> int:
     """The stop loss that the train suffers if it enters its next block section at this time."""
-    return arrays.passages.stop_loss[state.progress.passage[train]] if time > ready_time(arrays, state, train) else 0
+    passage, links = state.progress.passage[train], arrays.links
+    loss = arrays.passages.stop_loss[passage]
+    if loss == 0 or not is_first(arrays, passage):
+        return loss if time > ready_time(arrays, state, train) else 0
+    for link in range(links.first[train], links.first[train + 1]):
+        feeder = links.feeder[link]
+        if (
+            links.reason[link] == OWN_ARRIVAL
+            and state.times.entered[feeder] != NEVER
+            and time > state.times.leaves[feeder]
+        ):
+            return loss
+    return 0
 
 
 @kernel
@@ -281,6 +343,13 @@ def set_staying(state: State, station: int, train: int, is_staying: bool) -> Non
     else:
         unlink(state.staying, station, train)
     state.holders[station] += 1 if is_staying else -1
+    state.progress.is_staying[train] = int(is_staying)
+
+
+@kernel
+def strand(state: State, train: int) -> None:
+    """Give up on a train that going back cannot help. That ends the loop."""
+    state.counts[STRANDED] = train
 
 
 @kernel

@@ -7,10 +7,23 @@ a clash that is certain, and one that is let in may find the station full after 
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.columns import NEVER, NONE
-from railsched.scheduling.crowds import add_stay, first_misfit, is_long, stay_end, stay_start
+from railsched.scheduling.crowds import (
+    add_settled,
+    add_stay,
+    first_misfit,
+    holder_of,
+    is_long,
+    is_settled,
+    station_of,
+    stay_start,
+)
+from railsched.scheduling.expecting import expected_departure
 from railsched.scheduling.obstacle import CLEAR, NO_START, NO_TRACK, Obstacle, in_the_way
-from railsched.scheduling.sections import are_rivals, earliest_entry, release_of
+from railsched.scheduling.pinned_stations import add_booked, add_earlier, fits, list_suspects, pinned_obstacle
+from railsched.scheduling.sections import are_rivals, release_of
+from railsched.scheduling.stands import came_by, stand_after
 from railsched.scheduling.state import SUSPECTS, State, add_blocker, is_first, is_last, ready_time
+from railsched.scheduling.timing import delay_after
 
 
 @kernel
@@ -22,34 +35,46 @@ def start_obstacle(arrays: Arrays, state: State, passage: int, now: int) -> Obst
         return in_the_way(CLEAR, NONE, now, False)
     _expect_departures(arrays, state, size, now)
     size = add_stay(arrays, state.crowd, size, 2 * passage, now, now)
-    return _crowd_obstacle(arrays, state, NO_START, station, train, size, now, now)
+    size = _with_all_that_bear_on_it(arrays, state, station, size, now)
+    return _crowd_obstacle(arrays, state, NO_START, 2 * passage, size, now, now)
 
 
 @kernel
-def arrival_obstacle(
-    arrays: Arrays, state: State, passage: int, now: int, arrives: int, must_be_sure: bool
-) -> Obstacle:
-    """Whether the next station has a track. One that is sure is there however long the unsettled stays last."""
-    passages, crowd = arrays.passages, state.crowd
+def arrival_obstacle(arrays: Arrays, state: State, passage: int, now: int, arrives: int) -> Obstacle:
+    """Whether the next station has a track, if every train there leaves when it is expected to."""
+    passages = arrays.passages
     train, station = passages.train[passage], passages.target[passage]
     size = _gather(arrays, state, station, train, now)
     if _is_roomy(arrays, station, size):
         return in_the_way(CLEAR, NONE, now, False)
-    if must_be_sure:
-        for i in range(size):
-            if not _is_settled(state, crowd.stay[i]):
-                crowd.end[i], crowd.is_open[i] = NEVER, 1
-    else:
-        _expect_departures(arrays, state, size, now)
-        if passages.origin[passage] != station:
-            _keep_rivals(arrays, state, size, passage, arrives + release_of(arrays, passage))
-    if is_last(arrays, passage):
-        size = add_stay(arrays, crowd, size, 2 * passage + 1, arrives, arrives)
-    else:
-        ready = arrives + _dwell_before(arrays, passage + 1)
-        leaves = NEVER if must_be_sure else earliest_entry(arrays, state, passage + 1, ready, now)
-        size = add_stay(arrays, crowd, size, 2 * passage + 2, arrives, leaves)
-    return _crowd_obstacle(arrays, state, NO_TRACK, station, train, size, now, arrives)
+    _expect_departures(arrays, state, size, now)
+    size = _add_arrival(arrays, state, passage, size, now, arrives)
+    if passages.origin[passage] != station:
+        _keep_rivals(arrays, state, size, passage, arrives + release_of(arrays, passage))
+    size = _with_all_that_bear_on_it(arrays, state, station, size, now)
+    return _crowd_obstacle(arrays, state, NO_TRACK, stay_after(arrays, passage), size, now, arrives)
+
+
+@kernel
+def sure_arrival_obstacle(arrays: Arrays, state: State, passage: int, now: int, arrives: int) -> Obstacle:
+    """Whether the next station has a track however long the unsettled stays last. It knows nothing of bookings."""
+    crowd, station, stay = state.crowd, arrays.passages.target[passage], stay_after(arrays, passage)
+    size = _gather(arrays, state, station, arrays.passages.train[passage], now)
+    if _is_roomy(arrays, station, size):
+        return in_the_way(CLEAR, NONE, now, False)
+    for i in range(size):
+        if not is_settled(state, crowd.stay[i]) and not arrays.trains.is_booked[crowd.train[i]]:
+            crowd.end[i], crowd.is_open[i] = NEVER, 1
+    ends_here = is_last(arrays, passage) and stand_after(arrays, passage) == NONE
+    size = add_stay(arrays, crowd, size, stay, arrives, arrives if ends_here else NEVER)
+    size = add_earlier(arrays, state, station, size, now) if arrays.stations.has_pins[station] else size
+    return _crowd_obstacle(arrays, state, NO_TRACK, stay, size, now, arrives)
+
+
+@kernel
+def stay_after(arrays: Arrays, passage: int) -> int:
+    """The stay that begins where a passage ends. At a stand, it serves only to ask about a track."""
+    return 2 * passage + (1 if is_last(arrays, passage) else 2)
 
 
 @kernel
@@ -57,26 +82,29 @@ def has_room_to_pass(arrays: Arrays, state: State, passage: int, theirs: int, re
     """Whether a rival that is due at `request` would find a track here, if the passage's train waited for it."""
     passages, crowd = arrays.passages, state.crowd
     station, rival = passages.origin[passage], passages.train[theirs]
-    if is_first(arrays, passage) or not (passages.origin[theirs] == station or passages.target[theirs] == station):
+    comes_here = passages.origin[theirs] == station or passages.target[theirs] == station
+    if not state.progress.is_staying[passages.train[passage]] or not comes_here:
         return True
     if passages.origin[theirs] == station:
         stay, arrives, leaves = 2 * theirs, request - _dwell_before(arrays, theirs), request
     else:
-        stay, arrives = 2 * theirs + (1 if is_last(arrays, theirs) else 2), request + passages.run[theirs]
+        stay, arrives = stay_after(arrays, theirs), request + passages.run[theirs]
         leaves = arrives
     size = _gather(arrays, state, station, rival, now)
     if _is_roomy(arrays, station, size):
         return True
     _expect_departures(arrays, state, size, now)
     _keep_rivals(arrays, state, size, theirs, arrives)
-    if stay != 2 * state.progress.passage[rival] or is_first(arrays, theirs):
+    if stay != 2 * state.progress.passage[rival] or not state.progress.is_staying[rival]:
         size = add_stay(arrays, crowd, size, stay, max(now, arrives), max(now, leaves))
+    if arrays.stations.has_pins[station]:
+        return fits(arrays, state, station, _with_all_that_bear_on_it(arrays, state, station, size, now), NONE)
     return first_misfit(arrays, crowd, station, size) == NONE
 
 
 @kernel
 def overflow(arrays: Arrays, state: State, train: int, now: int) -> tuple[bool, int]:
-    """For a train that stands longer than it was expected to: whether its station is bound to be too full, and when.
+    """For a train that stands longer than it was expected to: whether its station is bound to be too full.
 
     If it is, the stays that clash are left as the suspects. If not, the time is when to look again.
     """
@@ -85,22 +113,62 @@ def overflow(arrays: Arrays, state: State, train: int, now: int) -> tuple[bool, 
     if _is_roomy(arrays, station, size - 1):
         return False, look_again
     _expect_departures(arrays, state, size, now)
-    misfit = first_misfit(arrays, crowd, station, size)
-    if misfit == NONE:
-        for i in range(size):
-            if crowd.start[i] > now:
-                look_again = min(look_again, crowd.start[i])
-        return False, look_again
+    if arrays.stations.has_pins[station]:
+        size, look_again = add_booked(arrays, state, station, size, now)
+        size = add_earlier(arrays, state, station, size, now)
+        if not fits(arrays, state, station, size, NONE):
+            list_suspects(arrays, state, station, size, now)
+            return True, NEVER
+    else:
+        misfit = first_misfit(arrays, crowd, station, size)
+        if misfit != NONE:
+            _list_those_present(arrays, state, station, size, misfit)
+            return True, NEVER
+    for i in range(size):
+        if crowd.start[i] > now:
+            look_again = min(look_again, crowd.start[i])
+    return False, look_again
+
+
+@kernel
+def _list_those_present(arrays: Arrays, state: State, station: int, size: int, misfit: int) -> None:
+    """Make the stays that leave the misfit no track the suspects. A train that ends there needs one second alone."""
+    crowd, look_ahead, suspects = state.crowd, state.look_ahead, 0
     moment, only_long, _ = _clash(arrays, state, station, size, misfit)
-    suspects = 0
     for i in range(misfit + 1):
         stay = crowd.stay[i]
-        starts_here = stay % 2 == 0 and is_first(arrays, stay // 2)
+        starts_here = came_by(arrays, state.times, stay) == NONE
         if crowd.end[i] >= moment and not starts_here and (not only_long or is_long(arrays, crowd.train[i], station)):
-            state.look_ahead.suspects[suspects] = stay
+            look_ahead.suspects[suspects], look_ahead.gone_after[suspects] = stay, moment if stay % 2 else NEVER
             suspects += 1
     state.counts[SUSPECTS] = suspects
-    return True, moment
+
+
+@kernel
+def _add_arrival(arrays: Arrays, state: State, passage: int, size: int, now: int, arrives: int) -> int:
+    """Add the stay that follows a passage, or those of all the trains that will leave its stand."""
+    crowd, stands, stand = state.crowd, arrays.stands, stand_after(arrays, passage)
+    if not is_last(arrays, passage):
+        ready = arrays.passages.requested[passage + 1] + delay_after(arrays, passage, arrives)
+        leaves = expected_departure(arrays, state, passage + 1, ready, now)[0]
+        return add_stay(arrays, crowd, size, 2 * passage + 2, arrives, leaves)
+    if stand == NONE:
+        return add_stay(arrays, crowd, size, 2 * passage + 1, arrives, arrives)
+    for i in range(stands.first_out[stand], stands.first_out[stand + 1]):
+        way_out = stands.way_out[i]
+        if not is_settled(state, 2 * way_out):
+            ready = ready_time(arrays, state, arrays.passages.train[way_out])
+            leaves = expected_departure(arrays, state, way_out, ready, now)[0]
+            size = add_stay(arrays, crowd, size, 2 * way_out, arrives, max(arrives, leaves))
+    return size
+
+
+@kernel
+def _with_all_that_bear_on_it(arrays: Arrays, state: State, station: int, size: int, now: int) -> int:
+    """At a station with pins, add the booked stays and the earlier ones that the crowd's choice of tracks hangs on."""
+    if not arrays.stations.has_pins[station]:
+        return size
+    return add_earlier(arrays, state, station, add_booked(arrays, state, station, size, now)[0], now)
 
 
 @kernel
@@ -109,11 +177,6 @@ def _dwell_before(arrays: Arrays, passage: int) -> int:
     if is_first(arrays, passage):
         return 0
     return requested[passage] - requested[passage - 1] - arrays.passages.run[passage - 1]
-
-
-@kernel
-def _is_settled(state: State, stay: int) -> bool:
-    return state.times.entered[stay // 2] != NEVER
 
 
 @kernel
@@ -127,11 +190,11 @@ def _gather(arrays: Arrays, state: State, station: int, newcomer: int, now: int)
     train = state.staying.head[station]
     while train != NONE:
         passage = state.progress.passage[train]
-        leaves = max(now, ready_time(arrays, state, train))
-        size = add_stay(arrays, crowd, size, 2 * passage, state.times.leaves[passage - 1], leaves)
+        arrives, leaves = stay_start(arrays, state.times, 2 * passage), max(now, ready_time(arrays, state, train))
+        size = add_stay(arrays, crowd, size, 2 * passage, arrives, max(arrives, leaves))
         train = state.staying.next[train]
-    size = _gather_settled(arrays, state, station, size, now, NEVER)
-    if not arrays.stations.spare_main[station]:
+    size = add_settled(arrays, state, station, size, now, NEVER)
+    if not arrays.stations.spare_main[station] or arrays.stations.has_pins[station]:
         return size
     long_is_coming = is_long(arrays, newcomer, station)
     for i in range(size):
@@ -144,36 +207,25 @@ def _gather(arrays: Arrays, state: State, station: int, newcomer: int, now: int)
             i += 1
         if since >= known_from:
             break
-        size, known_from = _gather_settled(arrays, state, station, size, since, known_from), since
-    return size
-
-
-@kernel
-def _gather_settled(arrays: Arrays, state: State, station: int, size: int, since: int, before: int) -> int:
-    """Add the settled stays that end from one time on, and before another."""
-    times, stay = state.times, state.history.last_at_station[station]
-    while stay != NONE and times.entered[stay // 2] + arrays.stations.approach[station] >= since:
-        end = stay_end(times, stay)
-        if since <= end < before:
-            size = add_stay(arrays, state.crowd, size, stay, stay_start(arrays, times, stay), end)
-        stay = state.history.before_at_station[stay]
+        size, known_from = add_settled(arrays, state, station, size, since, known_from), since
     return size
 
 
 @kernel
 def _is_roomy(arrays: Arrays, station: int, others: int) -> bool:
     """Whether one more train fits beside so many, whatever their times and lengths."""
-    return others < (1 if arrays.stations.spare_main[station] else arrays.stations.tracks[station])
+    stations = arrays.stations
+    return not stations.has_pins[station] and others < (1 if stations.spare_main[station] else stations.tracks[station])
 
 
 @kernel
 def _expect_departures(arrays: Arrays, state: State, size: int, now: int) -> None:
     crowd = state.crowd
     for i in range(size):
-        if not _is_settled(state, crowd.stay[i]):
+        if not is_settled(state, crowd.stay[i]):
             ready = ready_time(arrays, state, crowd.train[i])
-            crowd.end[i] = earliest_entry(arrays, state, crowd.stay[i] // 2, ready, now)
-            crowd.is_open[i] = int(crowd.end[i] == now)
+            leaves, is_open = expected_departure(arrays, state, crowd.stay[i] // 2, ready, now)
+            crowd.end[i], crowd.is_open[i] = max(crowd.start[i], leaves), int(is_open)
 
 
 @kernel
@@ -183,9 +235,10 @@ def _keep_rivals(arrays: Arrays, state: State, size: int, passage: int, until: i
     for i in range(size):
         theirs = crowd.stay[i] // 2
         if (
-            not _is_settled(state, 2 * theirs)
+            not is_settled(state, 2 * theirs)
             and block[theirs] == block[passage]
             and are_rivals(arrays, passage, theirs)
+            and not arrays.trains.is_booked[crowd.train[i]]
         ):
             crowd.end[i], crowd.is_open[i] = max(crowd.end[i], until), 1
 
@@ -197,7 +250,7 @@ def _clash(arrays: Arrays, state: State, station: int, size: int, misfit: int) -
     moment, train = crowd.start[misfit], crowd.train[misfit]
     present, has_long = 0, False
     for i in range(misfit):
-        if crowd.end[i] >= moment and crowd.train[i] != train:
+        if crowd.end[i] >= moment and crowd.holder[i] != crowd.holder[misfit]:
             present += 1
             has_long |= is_long(arrays, crowd.train[i], station)
     return moment, has_long and is_long(arrays, train, station), present >= arrays.stations.tracks[station]
@@ -205,14 +258,21 @@ def _clash(arrays: Arrays, state: State, station: int, size: int, misfit: int) -
 
 @kernel
 def _crowd_obstacle(
-    arrays: Arrays, state: State, reason: int, station: int, train: int, size: int, now: int, arrives: int
+    arrays: Arrays, state: State, reason: int, stay: int, size: int, now: int, arrives: int
 ) -> Obstacle:
     """The train tries again when it would arrive just after the first of those in its way has gone.
 
     If none of them has a time to go, it names the last to have started. A track that is needed for a known second is
     soon free, and does not count as stopping the train.
     """
-    crowd, started = state.crowd, state.progress.started
+    crowd, started, station, own = (
+        state.crowd,
+        state.progress.started,
+        station_of(arrays, stay),
+        holder_of(arrays, stay),
+    )
+    if arrays.stations.has_pins[station]:
+        return pinned_obstacle(arrays, state, reason, stay, size, now, arrives)
     misfit = first_misfit(arrays, crowd, station, size)
     if misfit == NONE:
         return in_the_way(CLEAR, NONE, now, False)
@@ -221,15 +281,15 @@ def _crowd_obstacle(
     other, retry, stops = NONE, NEVER, True
     for i in range(size):
         holder = crowd.train[i]
-        if holder == train or crowd.start[i] > moment or crowd.end[i] < since:
+        if crowd.holder[i] == own or crowd.start[i] > moment or crowd.end[i] < since:
             continue
         if only_long and not is_long(arrays, holder, station):
             continue
-        if not _is_settled(state, crowd.stay[i]):
-            add_blocker(arrays, state, train, holder)
+        if not is_settled(state, crowd.stay[i]):
+            add_blocker(arrays, state, arrays.passages.train[stay // 2], holder)
         if not crowd.is_open[i]:
             if now + crowd.end[i] + 1 - arrives < retry:
-                other, retry, stops = holder, now + crowd.end[i] + 1 - arrives, not _is_settled(state, crowd.stay[i])
+                other, retry, stops = holder, now + crowd.end[i] + 1 - arrives, not is_settled(state, crowd.stay[i])
         elif retry == NEVER and (other == NONE or started[holder] > started[other]):
             other = holder
     # With nobody to wait for, the clash is among others. Going back for that will take this decision back too.

@@ -7,8 +7,9 @@ import numpy as np
 from railsched.model.movements import Integers
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
-from railsched.scheduling.columns import NONE, Ints, narrow, wide
-from railsched.scheduling.crowds import add_stay, stay_end, stay_start
+from railsched.scheduling.columns import NONE, Ints, first_not_below, narrow, wide
+from railsched.scheduling.crowds import add_stay, station_of, stay_end, stay_start
+from railsched.scheduling.stands import stand_after
 from railsched.scheduling.state import ENTRIES, State, is_last
 
 
@@ -50,18 +51,19 @@ def fill_timelines(arrays: Arrays, state: State, lines: Timelines) -> None:
     passages, times = arrays.passages, state.times
     for entry in range(state.counts[ENTRIES]):
         passage = state.history.entries[entry]
-        late = times.leaves[passage] - passages.run[passage] - passages.requested[passage]
+        late = max(times.entered[passage], times.leaves[passage] - passages.run[passage]) - passages.requested[passage]
         _append(lines, block_place(arrays, passage), passage, times.entered[passage], late)
-        for stay in range(2 * passage, 2 * passage + 1 + is_last(arrays, passage)):
-            station, start = station_of(arrays, stay), stay_start(arrays, times, stay)
-            if station != NONE:
-                _append(lines, station, stay, start, stay_end(times, stay) - start)
+        for stay in range(2 * passage, 2 * passage + 2):
+            if is_a_stay(arrays, stay):
+                start = stay_start(arrays, times, stay)
+                _append(lines, station_of(arrays, stay), stay, start, stay_end(times, stay) - start)
 
 
 @kernel
-def station_of(arrays: Arrays, stay: int) -> int:
-    """NONE if the stay is at a halt."""
-    return arrays.passages.target[stay // 2] if stay % 2 else arrays.passages.origin[stay // 2]
+def is_a_stay(arrays: Arrays, stay: int) -> bool:
+    """An odd number stands for one only where a train ends and no stand follows. None does at a halt."""
+    is_an_end = stay % 2 == 1 and is_last(arrays, stay // 2) and stand_after(arrays, stay // 2) == NONE
+    return (stay % 2 == 0 or is_an_end) and station_of(arrays, stay) != NONE
 
 
 @kernel
@@ -80,8 +82,9 @@ def _sink(lines: Timelines, place: int, i: int, item: int, start: int) -> None:
 
 
 @kernel
-def bring_forward(lines: Timelines, place: int, item: int, start: int) -> None:
-    """Give an item an earlier start, and keep its place in time order."""
+def bring_forward(lines: Timelines, place: int, item: int, start: int, extent: int) -> None:
+    """Give an item an earlier start, and keep its place in time order. `extent` is as in `Timelines.most`."""
+    lines.most[place] = max(lines.most[place], extent)
     i = first_from(lines, place, start)
     while lines.item[i] != item:
         i += 1
@@ -91,14 +94,7 @@ def bring_forward(lines: Timelines, place: int, item: int, start: int) -> None:
 @kernel
 def first_from(lines: Timelines, place: int, time: int) -> int:
     """The position of the place's first item that starts at this time or later."""
-    low, high = lines.first[place], lines.end[place]
-    while low < high:
-        middle = (low + high) // 2
-        if lines.start[middle] >= time:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+    return first_not_below(lines.start, lines.first[place], lines.end[place], time)
 
 
 @kernel

@@ -1,18 +1,98 @@
-"""A path for every request, by a rule."""
+"""A path for every request, by a rule.
+
+The rule decides in time order, so among links and fixed runs it can strand a train: a set is too late for a fixed run,
+or stands where one needs the track. An exact search then gives that run its path first, and the rule starts anew.
+"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from railsched.model.causes import Causes
 from railsched.model.movements import TrainPath
+from railsched.model.occupation import Occupations
 from railsched.model.requests import RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
-from railsched.scheduling import draft
+from railsched.runtime.errors import NoSolutionError
+from railsched.scheduling import StrandedRuns, draft
+
+Paths = Mapping[RunName, TrainPath]
+"""A path for each of some runs."""
 
 
-def settle(scenario: Scenario, rule: str, secured: Mapping[RunName, TrainPath] | None = None) -> Timetable:
+def settle(scenario: Scenario, rule: str, secured: Paths | None = None) -> Timetable:
     """It keeps every constraint but the tolerances, and has not been checked.
 
     The `secured` runs get these paths, and the others are planned round them. Raises NoSolutionError, with the runs
     that are in each other's way, if there is no such timetable.
     """
-    return draft(scenario, rule, secured or {})
+    given = {name: path for name, path in (secured or {}).items() if name in scenario.run_numbers}
+    placed: Paths = {}
+    while True:
+        try:
+            return _with_causes(draft(scenario, rule, {**given, **placed}), {**given, **placed, **scenario.kept})
+        except StrandedRuns as stranded:
+            placed = _placed(_keeping(scenario, given), placed, stranded.runs)
+
+
+def _placed(scenario: Scenario, placed: Paths, stranded: tuple[RunName, ...]) -> Paths:
+    """Paths for the stranded runs too. Those that were placed before move only if they have to."""
+    booked = {r.name for r in scenario.requests if r.wishes.fixed or r.name in scenario.kept} | placed.keys()
+    runs = _with_coupled(scenario, set(stranded)) - booked or _nearest_free(scenario, stranded, booked)
+    try:
+        return {**placed, **_place(_keeping(scenario, placed), booked, runs)}
+    except NoSolutionError:
+        if not placed:
+            raise
+    return _place(scenario, booked, runs | placed.keys())
+
+
+def _keeping(scenario: Scenario, secured: Paths) -> Scenario:
+    names = scenario.secured | (secured.keys() - scenario.kept.keys())
+    return replace(scenario, kept={**secured, **scenario.kept}, secured=frozenset(names))
+
+
+def _place(scenario: Scenario, booked: set[RunName], runs: set[RunName]) -> Paths:
+    """As if there were no other runs than these and the booked ones."""
+    from railsched.optimiser.placing import place
+
+    few = replace(scenario, requests=tuple(r for r in scenario.requests if r.name in runs or r.name in booked))
+    return {request.name: path for request, path in zip(few.requests, place(few), strict=True) if request.name in runs}
+
+
+def _with_coupled(scenario: Scenario, runs: set[RunName]) -> set[RunName]:
+    """With all the runs that are coupled to any of them, directly or through others."""
+    pairs = [{link.run, link.next_run} for link in scenario.links_in_force if link.coupled]
+    while more := {run for pair in pairs if pair & runs for run in pair} - runs:
+        runs = runs | more
+    return runs
+
+
+def _nearest_free(scenario: Scenario, stranded: tuple[RunName, ...], booked: set[RunName]) -> set[RunName]:
+    """For stranded runs that are booked themselves: the free ones that they are linked to, or else the nearest."""
+    pairs = [{link.run, link.next_run} for link in scenario.links_in_force]
+    linked = {run for pair in pairs if not pair.isdisjoint(stranded) for run in pair} - booked
+    start = scenario.requests[scenario.run_numbers[stranded[0]]].start
+    free = (request for request in scenario.requests if request.name not in booked)
+    nearest = min(free, key=lambda request: abs(request.start - start), default=None)
+    if nearest is None:
+        _place(scenario, booked, set())
+        raise RuntimeError("railsched could not keep to paths that fit. Please report this bug with the scenario.")
+    return _with_coupled(scenario, linked or {nearest.name}) - booked
+
+
+def _with_causes(timetable: Timetable, given: Paths) -> Timetable:
+    """The rule did not decide the waits of runs with given paths, so their causes are read from the times."""
+    scenario = timetable.scenario
+    waiting = set(timetable.movements.train[timetable.wait_columns.call].tolist()) if given else set()
+    numbers = [number for number in waiting if scenario.requests[number].name in given]
+    if not numbers:
+        return timetable
+    trains = list(timetable.trains)
+    paths = [train.path_with_causes for train in trains]
+    for number in numbers:
+        paths[number] = replace(paths[number], causes=given[scenario.requests[number].name].causes)
+    causes = Causes(Occupations(scenario, paths))
+    for number in numbers:
+        trains[number] = replace(trains[number], waits=causes.explain(scenario.requests[number], paths[number]).waits)
+    return Timetable.of(scenario, timetable.rule, trains)

@@ -1,25 +1,28 @@
 """Questions about refused requests: is there a path after all, when would there be one, and what is in the way?"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from railsched.model.causes import Causes
+from railsched.model.clock import DAY, HOUR
 from railsched.model.footprint import Footprints
 from railsched.model.links import Link, LinkKind
 from railsched.model.movements import Movements, repeated
 from railsched.model.occupation import Occupations
 from railsched.model.requests import Request, RunName
+from railsched.model.stops import rounded_up, stops_of
 from railsched.model.timetable import BLANK, ScheduledTrain, Timetable, WaitColumns
 from railsched.studies.slots.gaps import FreeWay
 from railsched.studies.slots.nearby import TrainIndex
-from railsched.studies.slots.offers import DepartureSearch
 from railsched.studies.slots.search import Reach, first_arrival
 from railsched.studies.slots.ties import ties_of
 from railsched.studies.slots.timing import timed_path
 
+_MINUTE = 60
+_FURTHEST_OFFER = 7 * DAY
 _Obstacle = RunName | None
 """A train, or None for the closures."""
 
@@ -42,7 +45,7 @@ class Gaps:
         links = self._trains.links_of(request)
         if any(map(_couples, links)):
             return None
-        names = self._trains.near(request, tolerance)
+        names = self._near(request, tolerance)
         way = _way(self._trains.occupations(names), request, tolerance, links)
         if not (chain := _chain(way, tolerance)):
             return None
@@ -62,15 +65,31 @@ class Gaps:
     def nearest_departure(self, request: Request, tolerance: int) -> int | None:
         """The nearest time to ask for instead: a path leaves just then, and arrives within the tolerance.
 
-        The later wins a tie. A whole minute is answered with one, if one works that is under a minute further away.
+        The later wins a tie. A whole minute is answered with one, if one works within a minute of the nearest second.
         None if there is no such time within a week at which the run still has its links, or if it joins or splits.
         """
         links = self._trains.links_of(request)
-        if any(map(_couples, links)) or self._is_barred_when_alone(
-            Request.of(*request.name, request.pattern, 0), tolerance
-        ):
+        first, last = self._departures_to_try(request, links)
+        if any(map(_couples, links)) or not self._fits_a_clear_line(request, tolerance):
             return None
-        return DepartureSearch(self._whole, self._trains, request, tolerance, links).nearest()
+        found, done, reach = None, -1, HOUR // 4
+        while found is None and done < max(request.start - first, last - request.start):
+            later = range(max(first, request.start + done + 1), min(last, request.start + reach) + 1)
+            earlier = range(min(last, request.start - max(done, 0) - 1), max(first, request.start - reach) - 1, -1)
+            found = self._first_that_works(request, tolerance, links, later)
+            closer = (
+                earlier if found is None else range(earlier.start, max(earlier.stop, 2 * request.start - found), -1)
+            )
+            before = self._first_that_works(request, tolerance, links, closer)
+            found, done, reach = found if before is None else before, reach, min(2 * reach, reach + DAY // 4)
+        if found is None or request.start % _MINUTE or not found % _MINUTE:
+            return found
+        minute = rounded_up(found, _MINUTE) - _MINUTE * (found < request.start)
+        works = (
+            first <= minute <= last
+            and self._first_that_works(request, tolerance, links, range(minute, minute + 1)) == minute
+        )
+        return minute if works else found
 
     def in_the_way(self, request: Request, tolerance: int) -> tuple[tuple[Request, ...], bool]:
         """The trains that keep it from a path within the tolerance, by departure, and whether closures do.
@@ -81,11 +100,11 @@ class Gaps:
         own = self._trains.links_of(request)
         links = [link for link in own if not _couples(link)]
         portions = {name for link in own if _couples(link) for name in (link.run, link.next_run)}
-        names = [name for name in self._trains.near(request, tolerance) if name not in portions]
+        names = [name for name in self._near(request, tolerance) if name not in portions]
         occupations = self._trains.occupations(names)
         way = _way(occupations, request, tolerance, links)
         is_barred = partial(self._is_barred, request, tolerance, links)
-        if _chain(way, tolerance) or self._is_barred_when_alone(request, tolerance):
+        if _chain(way, tolerance) or is_barred([]):
             return (), False
         # Without the train at its other end, a turnaround no longer holds it to one track.
         met = way.trains_met | (FreeWay(occupations, request, tolerance).trains_met if links else set())
@@ -93,11 +112,14 @@ class Gaps:
         left: list[_Obstacle] = [None] if way.meets_a_closure else []
         left += [name for number, name in enumerate(names) if number in met or name in linked]
         found: list[_Obstacle] = []
-        while not found or (left and is_barred(left)):
+        while not found or is_barred(left):
             found += _fewest(is_barred, [], left)
             left = [obstacle for obstacle in left if obstacle not in found]
         trains = sorted((self._trains.train(name) for name in found if name), key=lambda t: t.path.departures[0])
         return tuple(train.request for train in trains), None in found
+
+    def _near(self, request: Request, most_late: int) -> list[RunName]:
+        return self._trains.near(request, request.start, request.arrivals[-1] + most_late)
 
     @cached_property
     def _never_closed(self) -> Footprints:
@@ -107,14 +129,54 @@ class Gaps:
         occupations = self._trains.occupations(filter(None, by), None if None in by else self._never_closed)
         return not _chain(_way(occupations, request, tolerance, links), tolerance)
 
-    def _is_barred_when_alone(self, request: Request, tolerance: int) -> bool:
-        """Only rounding, or a pinned track that it does not fit, can do that."""
-        could_be = self._whole.classes[request.class_name].rounding > 1 or bool(request.wishes.tracks)
-        return could_be and self._is_barred(request, tolerance, [], [])
+    def _fits_a_clear_line(self, request: Request, tolerance: int) -> bool:
+        """Whether it does when it is asked for a round time. Its stops may still end at odd ones."""
+        return not self._is_barred(_moved(request, 0), tolerance, [], [])
+
+    def _departures_to_try(self, request: Request, links: Sequence[Link]) -> tuple[int, int]:
+        """The first and the last. links.csv ties two runs only if their requests leave the time between them."""
+        first, last = request.start - _FURTHEST_OFFER, request.start + _FURTHEST_OFFER
+        for link in links:
+            if link.next_run == request.name:
+                ready = self._trains.train(link.run).request.arrivals[link.position] + link.time
+                first = max(first, ready - request.pattern.departures[link.next_position])
+            else:
+                due = self._trains.train(link.next_run).request.departures[link.next_position] - link.time
+                last = min(last, due - request.pattern.arrivals[link.position])
+        return max(first, 0) if self._whole.clock.first_day is None else first, last
+
+    def _first_that_works(self, request: Request, tolerance: int, links: Sequence[Link], times: range) -> int | None:
+        """The first of these seconds, in their order, at which the request could be asked to leave and would do so."""
+        rounding = stops_of(self._whole.classes[request.class_name], request.pattern)[0].rounding
+        times = times[-times.start * times.step % rounding :: rounding]
+        if not times:
+            return None
+        first, last = sorted((times[0], times[-1]))
+        earliest, most_late = _moved(request, first), last - first + tolerance
+        occupations = self._trains.occupations(self._near(earliest, most_late))
+        way = _way(occupations, earliest, most_late, links)
+
+        def that_work(among: range) -> Iterator[int]:
+            # If any time works, then so does asking for the earliest, with that much more tolerance.
+            start, end = sorted((among[0], among[-1]))
+            ties = ties_of(occupations, _moved(request, start), links)
+            own = way if ties == way.ties else FreeWay(occupations, earliest, most_late, ties)
+            if first_arrival(own, start, end, end + request.pattern.arrivals[-1] + tolerance, full_speed=False):
+                if start == end:
+                    yield start
+                else:
+                    yield from that_work(among[: len(among) // 2])
+                    yield from that_work(among[len(among) // 2 :])
+
+        return next(that_work(times), None)
 
 
 def _couples(link: Link) -> bool:
     return link.kind in (LinkKind.JOIN, LinkKind.SPLIT)
+
+
+def _moved(request: Request, start: int) -> Request:
+    return Request.of(request.train, request.run, request.pattern, start)
 
 
 def _way(occupations: Occupations, request: Request, most_late: int, links: Sequence[Link]) -> FreeWay:

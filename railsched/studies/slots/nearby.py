@@ -76,9 +76,9 @@ class TrainIndex:
         """Those that come into force when the request is given a path."""
         return [link for link in self._links.get(request.name, ()) if self.has(link.run) or self.has(link.next_run)]
 
-    def near(self, request: Request, most_late: int) -> list[RunName]:
-        """Those that it may meet if it is up to so late, or is linked to; and those that share stands with them."""
-        names, start, end = set(), request.start, request.arrivals[-1] + most_late
+    def near(self, request: Request, start: int, end: int) -> list[RunName]:
+        """Those that use its route at about this time or are linked to it, and those that share stands with them."""
+        names = set()
         for link in self.links_of(request):
             names.add(other := link.run if link.next_run == request.name else link.next_run)
             if link.shares_a_track:
