@@ -306,13 +306,9 @@ def loss_at(arrays: Arrays, state: State, train: int, time: int) -> int:
     loss = arrays.passages.stop_loss[passage]
     if loss == 0 or not is_first(arrays, passage):
         return loss if time > ready_time(arrays, state, train) else 0
-    for link in range(links.first[train], links.first[train + 1]):
-        feeder = links.feeder[link]
-        if (
-            links.reason[link] == OWN_ARRIVAL
-            and state.times.entered[feeder] != NEVER
-            and time > state.times.leaves[feeder]
-        ):
+    for i in range(links.first[train], links.first[train + 1]):
+        has_come = state.times.entered[links.feeder[i]] != NEVER
+        if links.reason[i] == OWN_ARRIVAL and has_come and time > state.times.leaves[links.feeder[i]]:
             return loss
     return 0
 
