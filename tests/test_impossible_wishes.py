@@ -14,7 +14,7 @@ ONE_TRACK = {"stations": "station,km,tracks\nA,0,\nB,10,1\nC,20,"}
 OPPOSED = ("1 High: A 08:00, B 08:10", "2 Low: B 08:05, A 08:15")
 TWO_SETS = (*TURNING, "3 Low: C 08:10, B 08:20", "4 Low: B 08:50, C 09:00")
 TWO_TURNS = links("1,2,B,turnaround,5,", "3,4,B,turnaround,5,")
-# Each of the two is held for the other, which is there only later.
+# They take no time, so each can be linked to the other.
 RING = ("1 High: A 08:00, B 08:00, C 08:00", "2 Low: C 08:00, B 08:00, A 08:00")
 
 
@@ -92,6 +92,15 @@ def closed(start, end):
             ["1 High: A 08:00:30, B 08:10:30", "2 Low: B 08:20, A 08:30", "3 Low: A 08:35 fixed=yes, B 08:45"],
             classes(round_min=5, max_early_min=1) | links("1,2,B,turnaround,9,", "2,3,A,turnaround,5,"),
             [],
+        ),
+        # A stop that may be cut wins the time back.
+        *(
+            (
+                ["1 High: A 08:00:30, B 08:10:30-08:15, C 08:25", "2 Low: C 08:30 fixed=yes, B 08:40"],
+                classes(round_min=1, min_dwell_min=least) | links("1,2,C,turnaround,5,"),
+                expected,
+            )
+            for least, expected in ((4, []), (4.1, ["link too late"]))
         ),
         # Pins of a set.
         ([wish(TURNING[0], "track=1", 1), wish(TURNING[1], "track=2")], links("1,2,B,turnaround,,"), ["pins differ"]),

@@ -63,9 +63,15 @@ def _near_a_step_back(movements: Movements, before: Integers, after: Integers) -
 
 
 def _without_loose_ends(edges: Integers) -> Integers:
-    while not (goes_on := np.isin(edges[0], edges[1]) & np.isin(edges[1], edges[0])).all():
-        edges = edges[:, goes_on]
-    return edges
+    events, ends = np.unique(edges[:2].ravel(), return_inverse=True)
+    (before, after), left = ends.reshape(2, -1), np.arange(edges.shape[1])
+    while True:
+        is_reached, is_left = np.zeros((2, len(events)), np.bool_)
+        is_reached[after] = is_left[before] = True
+        goes_on = is_reached[before] & is_left[after]
+        if goes_on.all():
+            return edges[:, left]
+        before, after, left = before[goes_on], after[goes_on], left[goes_on]
 
 
 def _follow(edges: Integers) -> Integers:

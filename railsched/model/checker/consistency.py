@@ -93,7 +93,7 @@ class _Wishes:
         self.kept = trains_of(kept, train_of[self.kept_requests])
         self.on_route = on_their_routes(scenario.requested, self.kept, self.kept_requests)
         self.is_bound = fixed_flags(scenario)
-        self.is_bound[self.kept_requests[self.on_route]] = True
+        self.is_bound[self.kept_requests] = np.isin(np.arange(len(self.kept_requests)), self.on_route)
         self.is_sure = tolerances(scenario) < 0
         self.planned, self.pinned = self._planned()
         self.all_ties, self.ties = self._ties(self.everyone >= 0), self._ties(self.is_sure)

@@ -10,15 +10,19 @@ from railsched.model.checker.finding import Finding
 from railsched.model.checker.ties import Ties
 from railsched.model.checker.wishes import shortest_dwells
 from railsched.model.movements import Flags, Integers, Movements
-from railsched.model.scenario import Scenario
+from railsched.model.scenario import Scenario, TrainClass
 
 _LINKS_TRACED = 4
 
 
-class _Soonest(NamedTuple):
-    time: int
+class _Delay(NamedTuple):
+    seconds: int
+    """After the planned time."""
     links: tuple[int, ...] = ()
     """The last few that made it so late, as places in `scenario.links`."""
+
+
+_NO_DELAY = _Delay(0)
 
 
 def knock_on_faults(scenario: Scenario, planned: Movements, is_bound: Flags, ties: Ties) -> list[Finding]:
@@ -26,7 +30,7 @@ def knock_on_faults(scenario: Scenario, planned: Movements, is_bound: Flags, tie
 
     A run that is not bound to its times is taken to be alone on the line, and as early as its class allows.
     """
-    orders = _orders(ties)
+    orders = _orders(planned, ties)
     source, target = planned.train[orders[:2] // 2]
     if not (is_bound[target] & ~is_bound[source]).any() or not len(late := _unsettled(scenario, planned, orders)):
         return []
@@ -35,25 +39,27 @@ def knock_on_faults(scenario: Scenario, planned: Movements, is_bound: Flags, tie
     return _Spread(scenario, planned, is_bound, orders[:, useful]).faults(late[matters[late]].tolist())
 
 
-def _orders(ties: Ties) -> Integers:
-    """Four rows: an event, one that cannot be before it, the least time between them, and the link.
+def _orders(planned: Movements, ties: Ties) -> Integers:
+    """Four rows: an event, one that cannot be before it, the seconds that the plan has to spare, and the link.
 
     An event is an arrival (twice the call's number) or a departure (one more).
     """
     orders = [np.stack([2 * ties.arrives, 2 * ties.leaves + 1, ties.time, ties.number])]
     for one, other in (2 * ties.moving + 1, 2 * ties.moving + 2):
         orders += [np.stack([a, b, 0 * a, ties.moving_link]) for a, b in ((one, other), (other, one))]
-    return np.concatenate(orders, axis=1)
+    rows = np.concatenate(orders, axis=1)
+    before, after = np.where(rows[:2] % 2, planned.departure[rows[:2] // 2], planned.arrival[rows[:2] // 2])
+    rows[2] = after - before - rows[2]
+    return rows
 
 
 def _unsettled(scenario: Scenario, planned: Movements, orders: Integers) -> Integers:
     """The trains whose planned times break a link, a coupling or their rounding. All delay starts from them."""
-    arrival, departure, events = planned.arrival, planned.departure, orders[:2]
-    before, after = np.where(events % 2, departure[events // 2], arrival[events // 2])
+    arrival, departure = planned.arrival, planned.departure
     rounding = np.array([kind.rounding for kind in scenario.classes.values()])[scenario.class_numbers()]
     stops = np.append(np.flatnonzero(departure > arrival), planned.first_call[:-1])
     odd = stops[departure[stops] % rounding[planned.train[stops]] != 0]
-    return np.unique(planned.train[np.append(events[:, before + orders[2] > after] // 2, odd)])
+    return np.unique(planned.train[np.append(orders[:2, orders[2] < 0] // 2, odd)])
 
 
 def _leading_to(is_bound: Flags, source: Integers, target: Integers) -> Flags:
@@ -79,7 +85,10 @@ class _Spread:
         self._first_order = np.searchsorted(self._orders[0], 2 * planned.first_call)
         calls, requests = np.arange(len(planned.train)), np.arange(len(planned.names))
         self._shortest = shortest_dwells(scenario, planned, requests, calls)
-        self._not_before: dict[int, _Soonest] = {}
+        self._held: dict[int, dict[int, _Delay]] = defaultdict(dict)
+        """By train and event: the delay that links force on it."""
+        self._known: dict[tuple[object, ...], list[tuple[int, int]]] = {}
+        """The delays of runs, by all that they depend on. A year repeats few cases."""
 
     def faults(self, late: list[int]) -> list[Finding]:
         """Starting from these trains."""
@@ -89,44 +98,55 @@ class _Spread:
         while queue:
             _, train = heapq.heappop(queue)
             queued.remove(train)
-            soonest = self._times(train)
+            delays, first = self._delays(train), 2 * planned.first_call.item(train)
             orders = self._orders[:, self._first_order[train] : self._first_order[train + 1]]
-            for before, event, time, link in orders.T.tolist():
-                due = _Soonest(soonest[before].time + time, (*soonest[before].links, link)[-_LINKS_TRACED:])
-                if due.time <= self._not_before.get(event, _Soonest(self._planned_time(event))).time:
+            for before, event, spare, link in orders.T.tolist():
+                (seconds, cause), other = delays[before - first], planned.train.item(event // 2)
+                if (delay := seconds - spare) <= self._held[other].get(event, _NO_DELAY).seconds:
                     continue
-                self._not_before[event], other = due, planned.train.item(event // 2)
+                links = self._held[train].get(first + cause, _NO_DELAY).links
+                self._held[other][event] = _Delay(delay, (*links, link)[-_LINKS_TRACED:])
                 if self._is_bound[other]:
                     found.setdefault(other, event)
                 elif other not in queued:
                     queued.add(other)
-                    heapq.heappush(queue, (due.time, other))
-        return [self._finding(event) for event in found.values()]
+                    heapq.heappush(queue, (self._time(event), other))
+        return [self._finding(event, self._held[train][event]) for train, event in found.items()]
 
-    def _planned_time(self, event: int) -> int:
-        return int((self._planned.departure if event % 2 else self._planned.arrival)[event // 2])
+    def _time(self, event: int) -> int:
+        return int((self._planned.departure if event % 2 else self._planned.arrival).item(event // 2))
 
-    def _times(self, train: int) -> dict[int, _Soonest]:
-        """The soonest that each of its events can be."""
-        first, end = (2 * self._planned.first_call[train : train + 2]).tolist()
-        planned = {event: self._planned_time(event) for event in range(first, end)}
+    def _delays(self, train: int) -> list[tuple[int, int]]:
+        """For each of its events in turn: the least delay, and the place of the held event that it comes from."""
+        request = self._scenario.requests[train]
+        kind = self._scenario.classes[request.class_name]
         if self._is_bound[train]:
-            return {event: _Soonest(time) for event, time in planned.items()}
-        kind = self._scenario.classes[self._scenario.requests[train].class_name]
-        times = {first: _Soonest(planned[first] - kind.max_early)}
-        for event in range(first + 1, end):
-            (came, links), length = times[event - 1], planned[event] - planned[event - 1]
-            time, is_stop = came + length, event % 2 and length
-            if is_stop:
-                time = min(time, max(came + self._shortest.item(event // 2), planned[event]))
-            time, links = max(_Soonest(time, links), self._not_before.get(event, _Soonest(time)))
-            times[event] = _Soonest(time + (-time % kind.rounding if is_stop or event == first + 1 else 0), links)
-        return times
+            return [(0, 0)] * (2 * len(request.points))
+        first = 2 * self._planned.first_call.item(train)
+        held = {event - first: delay.seconds for event, delay in self._held[train].items()}
+        key = self._scenario.patterns.which.item(train), request.start % kind.rounding, *held.items()
+        if key not in self._known:
+            self._known[key] = self._run(range(first, first + 2 * len(request.points)), kind, held)
+        return self._known[key]
 
-    def _finding(self, event: int) -> Finding:
-        scenario, (soonest, numbers), due = self._scenario, self._not_before[event], self._planned_time(event)
+    def _run(self, events: range, kind: TrainClass, held: dict[int, int]) -> list[tuple[int, int]]:
+        delays = [(-kind.max_early, 0)]
+        for place, event in enumerate(events[1:], 1):
+            (seconds, cause), dwell = delays[-1], self._time(event) - self._time(event - 1) if event % 2 else 0
+            if dwell and seconds > 0:
+                seconds = max(0, seconds - dwell + self._shortest.item(event // 2))
+            if held.get(place, seconds) > seconds:
+                seconds, cause = held[place], place
+            if dwell or place == 1:
+                seconds += -(self._time(event) + seconds) % kind.rounding
+            delays.append((seconds, cause))
+        return delays
+
+    def _finding(self, event: int, delay: _Delay) -> Finding:
+        scenario, due = self._scenario, self._time(event)
+        soonest = due + delay.seconds
         train, text = self._planned.name_at(event // 2), scenario.clock.text
-        links = [scenario.links[number] for number in reversed(numbers)]
+        links = [scenario.links[number] for number in reversed(delay.links)]
         others = [run for run in dict.fromkeys(r for link in links for r in (link.run, link.next_run)) if run != train]
         detail = (
             f"{scenario.label(*train)} must {'leave' if event % 2 else 'arrive'} at {text(due)}, but its "

@@ -65,8 +65,12 @@ class Stays(NamedTuple):
         pairs = stays[np.concatenate([np.empty((2, 0), np.int64), *batches], axis=1)]
         one, other = pairs = pairs[:, self.owner[pairs[0]] != self.owner[pairs[1]]]
         swap = (start[one] == start[other]) & (end[one] > end[other])
-        for i in np.flatnonzero((start[one] == start[other]) & (end[one] == end[other])).tolist():
-            swap[i] = self.movements.name_at(one[i]) > self.movements.name_at(other[i])
+        alike = np.flatnonzero((start[one] == start[other]) & (end[one] == end[other]))
+        trains, names = self.movements.train[pairs[:, alike]], self.movements.names
+        by_name = sorted(set(trains.ravel().tolist()), key=lambda train: (names[train].train, names[train].run))
+        rank = np.zeros(len(names), np.int64)
+        rank[by_name] = np.arange(len(by_name))
+        swap[alike] = rank[trains[0]] > rank[trains[1]]
         present, newcomer = np.where(swap, pairs[::-1], pairs)
         return present, newcomer
 
