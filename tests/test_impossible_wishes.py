@@ -201,6 +201,14 @@ def test_kept_runs_count_with_their_own_times_and_tracks(read, requests, tables,
     assert all("out of the timetable that is kept" in problem.detail for problem in problems)
 
 
+def test_kept_runs_are_found_in_a_part_of_a_scenario_that_has_refusals(read):
+    scenario = read(
+        requests=wished_journeys("9 Low: C 07:00, B 07:10", *OPPOSED, "3 Low: C 09:00 max_wait_min=0, B 09:10")
+    )
+    rest = replace(scenario, kept={(path.train, 1): path for path in paths(*OPPOSED)}).refusing({("3", 1)})
+    assert kinds(rest) == kinds(replace(rest, requests=rest.requests[1:])) == ["opposing"]
+
+
 def test_check_shows_them_after_the_conflicts(write, run):
     folder = write(requests=wished_journeys(*fixed(*OPPOSED)))
     status, out, _ = run("check", folder)

@@ -98,7 +98,8 @@ def kept_runs(scenario: Scenario) -> KeptRuns:
     if scenario not in _kept:
         if scenario.refused and scenario.kept:
             movements, train = kept_runs(scenario.whole)
-            train = np.delete(train, [number for number, _ in scenario.refused])
+            numbers = scenario.whole.run_numbers
+            train = train[[numbers[request.name] for request in scenario.requests]]
         else:
             names = [name for name in scenario.kept if name in scenario.run_numbers]
             movements = movements_of(scenario.network, [scenario.kept[name] for name in names])
