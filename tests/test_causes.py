@@ -66,6 +66,10 @@ def test_slots_writes_the_given_timetables_reasons_again(write, run, tmp_path):
         ),
         (lambda calls: calls.replace("held by φ", "closure", inplace=True), ("A", 14, "high", "section occupied")),
         (lambda calls: calls.replace("held by φ", "headway", inplace=True), ("A", 14, "high", "section occupied")),
+        *(
+            (lambda calls, r=r: calls.replace("held by φ", r, inplace=True), ("A", 14, "high", "section occupied"))
+            for r in ("turnaround", "joining", "crossing time", "fixed run", "rounded departure", "pinned track taken")
+        ),
         (lambda calls: calls.replace("held by φ", "ask Kari", inplace=True), ("A", 14, "high", "section occupied")),
     ],
 )

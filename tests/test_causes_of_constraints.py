@@ -99,6 +99,16 @@ def test_splitting_and_a_slower_portion(reasons):
     assert found == [("A", 4, "2", "coupled to another train")]
 
 
+def test_a_portion_waits_for_the_round_time_of_the_other(reasons):
+    classes = "class,priority,round_min\nHigh,1,\nLow,2,5"
+    wanted, given = (
+        ["1 High: A 08:01, B 08:11", "2 Low: A 08:00, B 08:10"],
+        ["1 High: A 08:05, B 08:15", "2 Low: A 08:05, B 08:15"],
+    )
+    found = reasons(wanted, given, classes=classes, links=LINKS + "2,1,A,join,0")
+    assert found == [("A", 4, "2", "coupled to another train")]
+
+
 def test_a_train_that_cuts_its_stop_and_then_runs_slowly_is_ready_when_it_leaves(read):
     classes = "class,priority,min_dwell_min\nLow,1,1"
     scenario = read(classes=classes, requests=journeys("1 Low: A 08:00, B 08:10-08:15, C 08:25"))

@@ -113,13 +113,11 @@ class Causes:
 
     def _could_be(self, wait: Waiting, reason: Reason, other: int | None) -> bool:
         """Whether the scenario allows the reason, whatever the times are."""
-        if other is None:
-            return reason == Reason.CLOSURE or (reason == Reason.ROUNDING and wait.is_rounded())
-        if reason in _GAVE_WAY_TO_HIGHER:
+        if other is None and reason not in _OF_NO_TRAIN:
+            return False
+        if other is not None and reason in _GAVE_WAY_TO_HIGHER:
             return self._priority(self._requests[other]) < self._priority(wait.request)
-        if reason == Reason.FIXED_RUN:
-            return self._requests[other].wishes.fixed
-        return reason not in (Reason.SLOWER_RUNNING, Reason.NO_CAUSE)
+        return reason not in (Reason.SLOWER_RUNNING, Reason.NO_CAUSE) and wait.is_subject_to(reason, other)
 
     def _priority(self, request: Request) -> int:
         return self._occupations.scenario.classes[request.class_name].priority

@@ -1,5 +1,6 @@
 """What a train would have run into if one of its waits had been shorter."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from railsched.model.links import LinkKind
 from railsched.model.occupation import Occupation, Occupations, occupation_of, running_order, slack
 from railsched.model.reasons import Reason
 from railsched.model.separation import may_follow
-from railsched.model.stops import rounded_up, stop_at
+from railsched.model.stops import Stop, rounded_up, stop_at
 from railsched.model.timetable import ScheduledTrain
 
 _LINK_REASONS = {
@@ -41,6 +42,8 @@ class Waiting:
         self._occupations, self._number, self._position, self._seconds = occupations, number, position, seconds
         self._times, self._footprint = event_times(path), occupations.footprints.of(request)
         self._stop = stop_at(occupations.scenario.classes[request.class_name], request.pattern, position)
+        self._partners = [(call, self._stop_of(call)) for call in self._leaving(position)[1:]]
+        self._rounding = math.lcm(self._stop.rounding, *(stop.rounding for _, stop in self._partners))
         self._after_its_stop = self._ready = train.ready_time(position)
         if position and self._stop.min_dwell < self._stop.dwell:
             cut = self._stop._replace(rounding=1).first_departure(path.arrivals[position], request.departures[position])
@@ -67,7 +70,7 @@ class Waiting:
             return Reason.ROUNDING, None
         for ahead in self.hindrances():
             last = min((found for found in ahead if found.is_on_its_track), key=lambda found: found.slack, default=None)
-            if last and 2 * (last.slack - last.slack % self._stop.rounding) <= self._held:
+            if last and 2 * (last.slack - last.slack % self._rounding) <= self._held:
                 return last.reasons[0], last.trains[0] if last.trains else None
         stands = self.path.departures[self._position] > self._after_its_stop
         return Reason.NO_CAUSE if stands else Reason.SLOWER_RUNNING, None
@@ -78,13 +81,27 @@ class Waiting:
         is_first = leaves == rounded_up(self._ready, self._stop.rounding)
         return is_first and 2 * (leaves - self._after_its_stop) >= self._seconds
 
-    def is_rounded(self) -> bool:
-        """Whether it, or a run that it is coupled to, may leave here only at round times."""
-        classes, requests = self._occupations.scenario.classes, self._occupations.scenario.requests
-        return self._stop.rounding > 1 or any(
-            stop_at(classes[requests[train].class_name], requests[train].pattern, position).rounding > 1
-            for train, position in self._leaving(self._position)[1:]
-        )
+    def is_subject_to(self, reason: Reason, other: int | None) -> bool:
+        """False if the scenario lacks the constraint that this reason names, as when it has been taken out since."""
+        used, calls = self._occupations, self._leaving(self._position)
+        match reason:
+            case Reason.ROUNDING:
+                return self._rounding > 1
+            case Reason.CROSSING:
+                return any(need.station.crossing for need in self._footprint.stations)
+            case Reason.PINNED_TRACK:
+                return bool(self.request.wishes.tracks) or self._shares_a_stand(self._number)
+            case Reason.FIXED_RUN:
+                return other is not None and used.scenario.requests[other].wishes.fixed
+            case Reason.STANDING_SET:
+                return other is not None and self._shares_a_stand(other)
+            case Reason.JOIN | Reason.SPLIT | Reason.COUPLED:
+                return self._shares_a_stand(self._number)
+            case Reason.TURNAROUND | Reason.CONNECTION:
+                own = used.coupling.stand_of.get(calls[0])
+                links = (link for call in (own.calls if own else calls) for link, _ in used.held_for.get(call, ()))
+                return any(_LINK_REASONS[link.kind] == reason for link in links)
+        return True
 
     def hindrances(self) -> Iterator[list[Hindrance]]:
         """The runs that it is tied to here, and then what is in each block section and station from here on."""
@@ -110,6 +127,16 @@ class Waiting:
             for call in used.calls_in(held)
         )
 
+    def _stop_of(self, call: Call) -> Stop:
+        scenario = self._occupations.scenario
+        request = scenario.requests[call.train]
+        return stop_at(scenario.classes[request.class_name], request.pattern, call.position)
+
+    def _shares_a_stand(self, train: int) -> bool:
+        used = self._occupations
+        points = self.path.points if train == self._number else used.paths[train].points
+        return any((train, position) in used.coupling.stand_of for position in range(len(points)))
+
     def _leaving(self, position: int) -> list[Call]:
         """This train at a point, and then the runs that leave it coupled to this one."""
         own = Call(self._number, position)
@@ -125,18 +152,19 @@ class Waiting:
                 yield Hindrance(seconds, (_LINK_REASONS[link.kind],), (other,))
 
     def _portions(self) -> Iterator[Hindrance]:
-        """The runs that leave coupled to it, and are ready later or run more slowly."""
+        """The runs that leave coupled to it, and are ready later, have other rounding or run more slowly."""
         used, here = self._occupations, self._position
         own_run = self.request.arrivals[here + 1] - self.request.departures[here]
+        alone = rounded_up(self._ready, self._stop.rounding)
         came_with = [Call(train, position + 1) for train, position in self._leaving(here - 1)]
-        for train, position in self._leaving(here)[1:]:
+        for (train, position), stop in self._partners:
             request, path = used.scenario.requests[train], used.paths[train]
-            stop = stop_at(used.scenario.classes[request.class_name], request.pattern, position)
             arrives = path.arrivals[position] if position else request.start
-            ready = max(self._ready, stop.first_departure(arrives, request.departures[position]))
+            ready = max(alone, stop.first_departure(arrives, request.departures[position]))
+            ready = rounded_up(ready, self._rounding if ready > alone else math.lcm(stop.rounding, self._stop.rounding))
             loss = used.footprints.stop_losses(request)[position] * (path.departures[position] > arrives)
             slower = max(0, request.arrivals[position + 1] - request.departures[position] + loss - own_run)
-            if ready > self._ready or slower:
+            if ready > alone or slower:
                 is_awaited = position > 0 and (train, position) not in came_with and arrives > self._ready
                 reasons = (Reason.JOIN, Reason.COUPLED) if is_awaited else (Reason.COUPLED,)
                 yield Hindrance(max(0, self._held - (ready - self._ready) - slower), reasons, (train,))
