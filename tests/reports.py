@@ -4,6 +4,7 @@ import json
 from html.parser import HTMLParser
 
 from helpers import clock, short, wished_journeys
+from pypdf import PdfReader
 
 import railsched
 
@@ -86,6 +87,11 @@ def timetable_file(folder, *rows):
     return folder / "by_hand.csv"
 
 
+def pdf_pages(file):
+    """The text of each page, on one line."""
+    return [" ".join(sheet.extract_text().split()) for sheet in PdfReader(file).pages]
+
+
 class Page(HTMLParser):
     """What a reader without script gets, and the data that the script gets."""
 
@@ -111,4 +117,4 @@ class Page(HTMLParser):
         if self._opened.get("id") == "graph-data":
             self.data = json.loads(data)
         elif data.strip() and self.tags[-1:] not in (["script"], ["style"]):
-            self.texts.append(data.strip())
+            self.texts.append(data.strip().replace("\N{NO-BREAK SPACE}", " "))

@@ -19,11 +19,11 @@ from railsched.report import explaining, page, pdf
 from railsched.report.document import Room
 from railsched.report.review import Review, excerpt, markers
 from railsched.report.review.sheets import sheets_of
-from reports import BRANCH, HELD, ODD_CLASS, ODD_NAMES, ODD_STATIONS, ODD_TRAINS, WEEK, Page
+from reports import BRANCH, HELD, ODD_CLASS, ODD_NAMES, ODD_STATIONS, ODD_TRAINS, WEEK, Page, pdf_pages
 
 
 def pdf_text(file):
-    return " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(file).pages).split())
+    return " ".join(pdf_pages(file))
 
 
 def explanations(timetable):

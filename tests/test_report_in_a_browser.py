@@ -9,7 +9,7 @@ from conftest import ROOT
 from helpers import short
 
 import railsched
-from reports import BRANCH, CROWDED, HELD, ODD_CLASS, ODD_NAMES, ODD_TRAINS, WEEK
+from reports import BRANCH, CROWDED, HELD, LINKED, LINKED_PATHS, ODD_CLASS, ODD_NAMES, ODD_TRAINS, WEEK, timetable_file
 
 FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
 
@@ -258,3 +258,25 @@ def test_without_script_there_is_a_still_graph(show, read):
     page = show(railsched.schedule(read(requests=HELD)), java_script_enabled=False).page
     assert page.locator("#still svg >> text=fast").is_visible()
     assert page.locator("#viewer").is_hidden()
+
+
+def test_the_panel_tells_of_constraints_and_a_set_holds_its_track(show, read, tmp_path):
+    viewer = show(timetable_file(tmp_path, *LINKED_PATHS), read(**LINKED))
+    assert "8 trains and 1 refused run in view" in viewer.says()
+    x, y = viewer.place("08:30", "C")
+    viewer.page.mouse.click(x - 20, y + 7)
+    assert "Train out: Its set goes on as back from C, with 12 min in between (9 min needed)." in viewer.says("panel")
+    viewer.page.mouse.click(viewer.page.locator("#plot").bounding_box()["x"] + 45, y)
+    assert viewer.names("station-tracks") >= {"out / back", "front / rear", "long / short"}
+    for train, words in {
+        "out": "It is fixed to its requested times.",
+        "back": "It is pinned to track 2 at B.",
+        "front": "It shortens its stop at B from 5 min to 3 min.",
+        "slow": "It accepts at most 5 min of waiting.",
+        "<b>": "In its way: out",
+    }.items():
+        viewer.page.fill("#find", train)
+        assert words in viewer.says("panel")
+    for paths in ("Requested", "By the rule"):
+        viewer.page.click(f"#show span:text-is('{paths}')")
+        assert "refused run" not in viewer.says()

@@ -18,7 +18,19 @@ from railsched.report.drawing import house_style
 from railsched.report.page import ROOM
 from railsched.report.rendering import figure_of
 from railsched.report.review import Review
-from reports import BRANCH, CROWDED, HELD, ODD_CLASS, ODD_NAMES, ODD_STATIONS, ODD_TRAINS, WEEK
+from reports import (
+    BRANCH,
+    CROWDED,
+    HELD,
+    LINKED,
+    LINKED_PATHS,
+    ODD_CLASS,
+    ODD_NAMES,
+    ODD_STATIONS,
+    ODD_TRAINS,
+    WEEK,
+    timetable_file,
+)
 
 
 def drawn(plot, timetable, size=(11, 6), **choices):
@@ -189,3 +201,38 @@ def test_a_plot_makes_its_own_figure_if_given_none(read):
 def test_a_bad_choice_is_refused_with_its_cure(read, plot, choices, fault):
     with pytest.raises(railsched.InputError, match=fault):
         plot(railsched.schedule(read()), **choices)
+
+
+def key_of(ax):
+    return {text.get_text() for text in ax.get_legend().texts}
+
+
+def test_the_graph_draws_links_and_fixed_and_refused_runs_with_a_key(read, tmp_path):
+    timetable = railsched.read_timetable(read(**LINKED), timetable_file(tmp_path, *LINKED_PATHS))
+    ax = drawn(railsched.plot_train_graph, timetable)
+    links = {"turnaround", "join", "split", "coupled", "connection"}
+    assert key_of(ax) >= {*links, "broken connection", "fixed run", "refused, as requested"}
+    lines = [[(round(60 * x), y) for x, y in line] for own in ax.collections for line in own.get_segments()]
+    (bracket,) = (line for line in lines if [minute for minute, _ in line] == [500, 500, 512, 512])
+    assert bracket[0][1] == 20 < bracket[1][1] < ax.get_ylim()[0]
+    assert [(485, 20), (495, 10)] in lines
+    marks = {line.get_marker(): [(round(60 * x), y) for x, y in line.get_xydata()] for line in ax.lines}
+    assert [marks[marker] for marker in "><xs"] == [[(555, 10)], [(610, 10)], [(633, 10)], [(480, 0), (500, 20)]]
+    assert "<b>" in {text.get_text() for text in ax.texts}
+    as_requested = key_of(drawn(railsched.plot_train_graph, timetable, requested=True))
+    assert as_requested >= links
+    assert not {"broken connection", "refused, as requested"} & as_requested
+
+
+def test_the_charts_of_tracks_and_waits_show_waiting_sets_and_time_won_back(read, tmp_path):
+    timetable = railsched.read_timetable(read(**LINKED), timetable_file(tmp_path, *LINKED_PATHS))
+    ax = drawn(railsched.plot_station_tracks, timetable, stations="C")
+    bars, waiting = ax.collections
+    assert bars.tips == [
+        "out and back, 08:20:00",
+        "front and rear, 09:25:00",
+        "long and short, 10:00:00",
+        "on, 10:43:00",
+    ]
+    assert [[round(60 * x) for x, _ in line] for line in waiting.get_segments()] == [[500, 512]]
+    assert drawn(railsched.plot_waits, timetable, by="station").get_xlabel() == "minutes, before 2.0 won back"

@@ -29,7 +29,9 @@ def in_brief(review: Review) -> Iterator[Paragraph]:
         offers = sum(refusal.offered_departure is not None for refusal in refusals)
         offered = "each" if offers == len(refusals) > 1 else "it" if offers == len(refusals) else f"{offers:,} of them"
         offer = f"Another departure is offered for {offered}." if offers else "No other departure was found."
-        text = f"There is no path for {first_listed(first, _MOST_NAMED)}. That is {first_listed(shares, _MOST_NAMED)}."
+        text = (
+            f"The timetable leaves out {first_listed(first, _MOST_NAMED)}. That is {first_listed(shares, _MOST_NAMED)}."
+        )
         yield Paragraph(f"{text} {offer}", "Refused.", "large")
     if sentences := _on_links(review):
         yield Paragraph(" ".join(sentences), "Links.", "large")
@@ -58,8 +60,8 @@ def refusals(review: Review, room: Room) -> Iterator[Element]:
     if not every:
         return
     yield Paragraph(
-        "A run that cannot have a path within its tolerance is left out, and is in no figure of waiting or capacity. "
-        "The train graph shows it dotted, as requested. Each offer holds by itself: two of them may be in conflict.",
+        "A refused run is left out of the timetable, and of its waiting and capacity. The train graph shows it dotted, "
+        "as requested. Each offer holds by itself: two of them may be in conflict.",
         tone="aside",
     )
     rows = [_refusal(review, refusal) for refusal in every[: room.rows]]
