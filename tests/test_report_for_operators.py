@@ -14,7 +14,7 @@ def test_without_constraints_each_class_has_a_page_in_plain_words(read, tmp_path
     pages = pdf_pages(railsched.save_report(timetable, tmp_path / "report.pdf"))[-3:]
     assert [sheet.partition("Class ")[2].split()[0] for sheet in pages] == ["High", "Mid", "Low"]
     assert "The one run has the times that were asked for." in pages[0]
-    text = Page.of(timetable, tmp_path).text.partition("Class Low")[2]
+    text = Page.of(timetable, tmp_path).text.rpartition("Class Low")[2]
     assert "Of 1 run requested, 1 arrives later, by 14 min." in text
     assert "low A 08:00 to B 08:10 A 08:14 to B 08:24 14 min later It waits 14 min at A for fast, which has" in text
     assert not any(words in text for words in ("φ", "Conditions"))
@@ -54,7 +54,7 @@ def test_with_a_day_the_list_is_that_day_s_and_the_summary_the_whole_period_s(re
 
 
 def test_a_row_that_is_taller_than_a_page_runs_on(read, tmp_path):
-    names = [f"{number} {'Long name ' * 12}".strip() for number in range(16)]
+    names = [f"{number} {'Long name ' * 60}".strip() for number in range(16)]
     stations = "station,km\n" + "\n".join(f"{name},{10 * i}" for i, name in enumerate(names))
     closures = (f"{names[i]},{names[i + 1]},07:00,{9 + i}:00" for i in range(15))
     scenario = read(

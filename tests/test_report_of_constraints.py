@@ -170,12 +170,9 @@ def test_what_changed_since_a_kept_timetable_is_listed(read, tmp_path):
     assert [one.get("mark") for one in found.data["trains"]] == ["kept", None, None]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(2, 8))
 def test_with_random_constraints_the_tallies_add_up_and_every_run_is_told_of(read, seed, monkeypatch):
-    try:
-        timetable = railsched.schedule(read(**constrained_tables(seed)))
-    except railsched.NoSolutionError:
-        pytest.skip("these wishes cannot all hold")
+    timetable = railsched.schedule(read(**constrained_tables(seed)))
     if seed % 2:
         monkeypatch.setattr(excerpt, "MOST_CALLS", 30)
     review = Review.of(timetable)

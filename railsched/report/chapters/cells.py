@@ -1,10 +1,11 @@
 """Cells and notes that several chapters use."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from railsched.model.movements import TrainPath
 from railsched.model.requests import Request, RunName
-from railsched.report.document import Cell, Paragraph
+from railsched.report.document import Cell, Paragraph, ReportTable
 from railsched.report.drawing import class_colours
 from railsched.report.review import Review
 from railsched.report.times import TimeFormat
@@ -29,6 +30,13 @@ def in_excerpt(review: Review) -> str:
     """Words to put after a figure that is not for the whole period."""
     excerpt = review.excerpt
     return "" if excerpt.is_whole else f" ({TimeFormat.of(review).span(excerpt.start, excerpt.end)})"
+
+
+def without_empty_columns(table: ReportTable) -> ReportTable:
+    """For a table whose columns are not all of use in every scenario."""
+    used = [i for i in range(len(table.header)) if any(row[i] for row in table.rows)]
+    header, *rows = ([row[i] for i in used] for row in (table.header, *table.rows))
+    return replace(table, header=header, rows=rows, align="".join(table.align[i] for i in used))
 
 
 def cut_short(shown: int, total: int, which: str, rest: str) -> Iterator[Paragraph]:

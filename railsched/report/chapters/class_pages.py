@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from railsched.model.clock import duration
 from railsched.model.requests import Request
 from railsched.model.timetable import ScheduledTrain
 from railsched.report import run_words
-from railsched.report.chapters.cells import cut_short, train_cell
+from railsched.report.chapters.cells import class_cell, cut_short, train_cell, without_empty_columns
 from railsched.report.document import Cell, Chapter, Element, Paragraph, ReportTable, Room, Tile, Tiles
 from railsched.report.explaining import explanation, round_times
 from railsched.report.review import Review
@@ -21,7 +19,7 @@ _MOST_PAGES = 200
 _LEAST_ROWS = 10
 """A page has room for so many runs, however many classes there are."""
 _MOST_WAITS, _MOST_LINKS = 12, 12
-"""Of one run, so that its row fits on a page."""
+"""Of one run, so that its row can be read."""
 _ALL_OF_IT = "railsched report with --class writes the page of one class alone, with every run."
 
 
@@ -30,9 +28,15 @@ def chapter(review: Review, room: Room) -> Chapter:
     shown = review.class_runs[: min(room.places, _MOST_PAGES)]
     most = _fair_share([len(runs.within(review.window)) for runs in shown], room.rows)
     opening = f"Each class has a page that can be sent to its operator. {_ALL_OF_IT}"
-    blocks = [Paragraph(opening, tone="aside")]
+    header = ("Class", "Runs requested", "As requested", "Arrive later", _without_a_path(review))
+    rows: list[tuple[str | Cell, ...]] = [
+        (class_cell(review, runs.name), *(f"{n:,}" for n in runs.counts)) for runs in shown
+    ]
+    blocks: list[Element] = [Paragraph(opening, tone="aside"), ReportTable(header, rows, "lrrrr")]
     blocks += cut_short(len(shown), len(review.class_runs), "first", "The other classes have no page here.")
-    return Chapter("operators", "Operators", blocks, [page(review, runs, most) for runs in shown])
+    where = Paragraph(f"{review.scenario.name}, {TimeFormat.of(review).span(*review.span)}", tone="aside")
+    pages = [page(review, runs, most) for runs in shown]
+    return Chapter("operators", "Operators", blocks, [one._replace(blocks=[where, *one.blocks]) for one in pages])
 
 
 def _fair_share(lengths: Sequence[int], room: int) -> int:
@@ -61,42 +65,37 @@ def page(review: Review, runs: ClassRuns, most: int | None = None) -> Chapter:
 
 
 def _summary(review: Review, runs: ClassRuns) -> Iterator[Element]:
-    requested, planned, late = len(runs.numbers), int(runs.has_path.sum()), runs.wait[runs.wait > 0]
+    requested, same, later, without = runs.counts
     if review.faults:
         text = f"It has {count(len(review.faults), 'fault')}, so the times below may have to change."
         yield Paragraph(text, "This timetable is not valid.", "alarm")
-    yield Paragraph(
-        _outcome(review, runs), f"{review.scenario.name}, {TimeFormat.of(review).span(*review.span)}.", "large"
-    )
-    longest = f"the longest wait is {figure(late.max() / 60)} min" if len(late) else "no run arrives late"
-    without = "Without a path" if review.faults else "Refused"
+    yield Paragraph(_outcome(review, runs), tone="large")
+    longest = f"the longest wait is {figure(runs.wait.max() / 60)} min" if later else "no run arrives late"
     yield Tiles(
         [
-            Tile("Runs requested", f"{requested:,}", f"{planned:,} with a path"),
-            Tile("As requested", f"{runs.as_requested.sum():,}", "at every point"),
-            Tile("Arrive later", f"{len(late):,}", longest),
-            Tile(without, f"{requested - planned:,}", "left out of the timetable", alarm=planned < requested),
+            Tile("Runs requested", f"{requested:,}", f"{requested - without:,} with a path"),
+            Tile("As requested", f"{same:,}", "at every point"),
+            Tile("Arrive later", f"{later:,}", longest),
+            Tile(_without_a_path(review), f"{without:,}", "left out of the timetable", alarm=without > 0),
         ]
     )
     yield Paragraph(_class_terms(review, runs.name), tone="aside")
 
 
+def _without_a_path(review: Review) -> str:
+    """In a faulty timetable, a run may also be missing."""
+    return "Without a path" if review.faults else "Refused"
+
+
 def _outcome(review: Review, runs: ClassRuns) -> str:
-    requested, late, same = len(runs.numbers), runs.wait > 0, int(runs.as_requested.sum())
+    requested, same, later, without = runs.counts
+    as_asked = f"{has_or_have(same)} the times that were asked for"
     if same == requested:
-        return (
-            "The one run has the times that were asked for."
-            if same == 1
-            else f"All {same:,} runs have the times that were asked for."
-        )
-    later, without = int(late.sum()), int(np.count_nonzero(~runs.has_path))
-    moved = requested - same - later - without
+        return f"The one run {as_asked}." if same == 1 else f"All {same:,} runs {as_asked}."
+    moved, in_all = requested - same - later - without, wait_length(int(runs.wait.clip(0).sum()))
     parts = (
-        (same, f"{has_or_have(same)} the times that were asked for"),
-        (
-            later,
-            f"{_arrives(later)} later, by {wait_length(int(runs.wait[late].sum()))}{' in all' if later > 1 else ''}",
-        ),
+        (same, as_asked),
+        (later, f"{_arrives(later)} later, by {in_all}{' in all' if later > 1 else ''}"),
         (moved, f"{has_or_have(moved)} other times, but {_arrives(moved)} no later"),
         (without, f"{has_or_have(without)} no path" if review.faults else f"{is_or_are(without)} refused"),
     )
@@ -130,7 +129,6 @@ def _class_terms(review: Review, name: str) -> str:
 
 
 def _table(review: Review, requests: Sequence[Request]) -> ReportTable:
-    """The last column is left out if no run has anything in it."""
     rows = [
         (
             train_cell(review, request),
@@ -140,8 +138,7 @@ def _table(review: Review, requests: Sequence[Request]) -> ReportTable:
         )
         for request in requests
     ]
-    columns = len(_HEADER) - (not any(row[-1] for row in rows))
-    return ReportTable(_HEADER[:columns], [row[:columns] for row in rows], "lwwwtt"[:columns], is_stacked=True)
+    return without_empty_columns(ReportTable(_HEADER, rows, "lwwltt", is_stacked=True))
 
 
 def _given(review: Review, request: Request) -> tuple[str | Cell, str, str]:

@@ -8,7 +8,7 @@ from railsched.model.network import Point, Section
 from railsched.model.requests import NO_WISHES, Request
 from railsched.model.rules import EDITED, rule_named
 from railsched.model.scenario import TrainClass
-from railsched.report.chapters.cells import class_cell, cut_short
+from railsched.report.chapters.cells import class_cell, cut_short, without_empty_columns
 from railsched.report.document import Cell, Element, Heading, Paragraph, ReportTable, Room
 from railsched.report.explaining import round_times
 from railsched.report.review import Review
@@ -28,11 +28,9 @@ def blocks(review: Review, room: Room) -> Iterator[Element]:
     rows: list[tuple[str | Cell, ...]] = [
         (class_cell(review, kind.name), *_settings(kind)) for kind in scenario.classes.values()
     ]
-    columns = len(header) - (not any(row[-1] for row in rows))
-    yield ReportTable(header[:columns], [row[:columns] for row in rows], "lrrrrrrrt"[:columns])
-    columns = len(_POINT_HEADER) - (not any(point.crossing for point in network.points.values()))
-    points = [_point(point)[:columns] for point in network.points.values()]
-    yield ReportTable(_POINT_HEADER[:columns], points, "llrrrr"[:columns], f"Points: {len(points):,}")
+    yield without_empty_columns(ReportTable(header, rows, "lrrrrrrrt"))
+    points = [_point(point) for point in network.points.values()]
+    yield without_empty_columns(ReportTable(_POINT_HEADER, points, "llrrrr", f"Points: {len(points):,}"))
     sections = [_section(section) for section in network.sections]
     names = ("From", "To", "Track", "Length, km", "km/h", "Margin, min", "Headway, min")
     yield ReportTable(names, sections, "lllrrrr", f"Sections: {len(sections):,}")
@@ -59,12 +57,9 @@ def _wishes(review: Review, room: Room) -> Iterator[Element]:
         if request.wishes != NO_WISHES:
             alike.setdefault((request.train, pattern), []).append(request)
     rows = [(runs[0].train, f"{len(runs):,}", *_own_wishes(runs[0])) for runs in list(alike.values())[: room.rows]]
-    header, align = ("Train", "Runs", "Fixed", "Tolerance, min", "Pinned to", "Shortest stops"), "lrlrwt"
-    used = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    header = ("Train", "Runs", "Fixed", "Tolerance, min", "Pinned to", "Shortest stops")
     title = f"Requests that ask for more than times: {len(alike):,}"
-    yield ReportTable(
-        [header[i] for i in used], [[row[i] for i in used] for row in rows], "".join(align[i] for i in used), title
-    )
+    yield without_empty_columns(ReportTable(header, rows, "lrlrwt", title))
     yield from cut_short(len(rows), len(alike), "first", scenario.table_names.reworded("requests.csv has them all."))
 
 
@@ -156,6 +151,7 @@ def _settings(kind: TrainClass) -> list[str]:
 
 def _point(point: Point) -> list[str]:
     kind = "halt" if point.is_halt else "crossing station" if point.has_loop else "block post"
+    crossing = _number(point.crossing / 60) if point.crossing else ""
     loop = _number(point.loop_length_m) if point.has_loop else "–"
     return [
         point.name,
@@ -163,7 +159,7 @@ def _point(point: Point) -> list[str]:
         _number(point.km),
         "–" if point.is_halt else str(point.tracks),
         loop,
-        _number(point.crossing / 60 or None),
+        crossing,
     ]
 
 

@@ -65,7 +65,9 @@ def refusals(review: Review, room: Room) -> Iterator[Element]:
         tone="aside",
     )
     rows = [_refusal(review, refusal) for refusal in every[: room.rows]]
-    yield ReportTable(("Train", "Class", "Requested", "Tolerance", "Why", "In its way", "Offered"), rows, "llwrtww")
+    yield ReportTable(
+        ("Train", "Class", "Requested", "Tolerance", "Why", "In its way", "Offered"), rows, "llwltww", is_stacked=True
+    )
     yield from cut_short(len(rows), len(every), "first", "refused.csv has them all.")
     if lapsed := review.timetable.lapsed_links:
         yield Heading("Links that lapse")

@@ -25,6 +25,11 @@ class ClassRuns:
     as_requested: Flags
     """Whether it has every time that it asked for, on the way too."""
 
+    @property
+    def counts(self) -> tuple[int, int, int, int]:
+        """How many runs are requested, are as requested, arrive later, and have no path."""
+        return len(self.numbers), int(self.as_requested.sum()), int((self.wait > 0).sum()), int((~self.has_path).sum())
+
     def within(self, window: Window | None) -> Integers:
         """The entries of the runs that are requested to leave then, or of all."""
         if window is None:
