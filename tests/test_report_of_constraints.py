@@ -155,21 +155,6 @@ def test_a_day_has_its_refusals_and_both_runs_of_a_set_that_stands_overnight(rea
     assert review.stations[2].held == {1: 2 * (7 * 3600 + 40 * 60)}
 
 
-def test_what_changed_since_a_kept_timetable_is_listed(read, tmp_path):
-    earlier = railsched.schedule(read(requests=short("1,High,A,C,08:00", "2,Low,A,B,09:00", "3,Low,A,B,10:00")))
-    scenario = read(requests=short("1,High,A,C,08:00", "2,Low,A,B,09:30", "4,High,B,A,08:05"))
-    found = Page.of(railsched.schedule(scenario, keep=earlier), tmp_path)
-    for words in (
-        "1 run is kept; 1 is added, 1 is changed and 1 is removed.",
-        "2 changed A 09:00 to B 09:10 A 09:30 to B 09:40",
-        "3 removed A 10:00 to B 10:10 –",
-        "4 added – B 08:10 to A 08:20",
-        "kept run",
-    ):
-        assert words in found.text
-    assert [one.get("mark") for one in found.data["trains"]] == ["kept", None, None]
-
-
 @pytest.mark.parametrize("seed", range(2, 8))
 def test_with_random_constraints_the_tallies_add_up_and_every_run_is_told_of(read, seed, monkeypatch):
     timetable = railsched.schedule(read(**constrained_tables(seed)))

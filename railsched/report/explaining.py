@@ -58,6 +58,7 @@ def explanation(review: Review, train: ScheduledTrain, wait: Wait, *, plain: boo
     label, length = "It" if plain else review.scenario.label(path.train, path.run), wait_length(wait.seconds)
     stands, why = path.departures[i] - train.ready_time(i), _why(review, train, wait, plain)
     if stands <= 0:
+        why = "" if wait.reason == Reason.ROUNDING else why  # A round departure makes no train run slowly.
         return f"{label} loses {length} by running slowly from {path.points[i]} to {path.points[i + 1]}{why}."
     sentence, lost = f"{label} waits {length} at {path.points[i]}{why}.", wait.seconds - stands
     if lost <= 0:
