@@ -10,6 +10,7 @@ import pytest
 from conftest import ROOT
 from feeds import DAY
 from helpers import short
+from linked_trains import EVERY_KIND
 from lxml import etree
 
 import railsched
@@ -45,7 +46,7 @@ BROKEN_RULES = {
 
 @pytest.fixture
 def exports(read, tmp_path):
-    """The files of each export: with positions and a train past midnight, with dates, and with passes."""
+    """The files of each export: with positions and a train past midnight, with dates, with passes and with links."""
     scenarios = (
         read(
             stations="station,km,lat,lon\nA,0,60,10\n<B> & Å,10,60.1,10\nC,20,60.2,10",
@@ -53,6 +54,7 @@ def exports(read, tmp_path):
         ),
         read(requests=short(f"1,High,A,C,{DAY} 23:55", "2,High,C,A,2026-03-04 08:00")),
         railsched.read_scenario(ROOT / "data" / "tiny"),
+        read(**EVERY_KIND),
     )
     files = []
     for scenario in scenarios:

@@ -29,6 +29,11 @@ def test_a_timed_run_has_its_wishes_by_position_on_its_route(read):
     assert request.wishes == Wishes(True, 240, (None, None, 60, None), (None, None, 2, 1))
 
 
+def test_a_pinned_track_is_the_one_that_the_plan_gives(read):
+    scenario = read(requests=f"{TIMED},track\n1,High,A,,08:00,\n1,High,B,08:10,08:12,2\n1,High,C,08:22,,")
+    assert (railsched.schedule(scenario).calls.track.tolist(), scenario.notes) == ([1, 2, 1], ())
+
+
 def test_a_request_by_arrival_leaves_just_in_time(read):
     scenario = read(requests="train,class,from,to,arrival,every_min,until\n1,High,A,C,08:00,60,09:00")
     assert [calls(request) for request in scenario.requests] == [

@@ -3,7 +3,7 @@
 import csv
 import io
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import networkx as nx
@@ -17,7 +17,7 @@ from railsched.formats.importing.gtfs_calls import POSITION_UNKNOWN
 from railsched.formats.importing.gtfs_files import without_decimals
 from railsched.formats.importing.gtfs_links import IN_SEAT, LINK_COLUMNS, REBOARD, TIMED
 from railsched.model.clock import DAY, Clock
-from railsched.model.links import LinkKind
+from railsched.model.links import Link, LinkKind
 from railsched.model.network import Network
 
 # GTFS's codes for route_type, pickup_type and drop_off_type, exception_type, and timepoint.
@@ -98,17 +98,22 @@ def _trips(publication: Publication, blocks: Sequence[Sequence[int]], with_shift
 
 
 def _transfers(publication: Publication, links: Sequence[JourneyLink]) -> bytes:
-    """GTFS allows one row for two trips at a stop. A connection gives way, since other links keep it anyway."""
-    rows: dict[tuple[int, ...], tuple[object, ...]] = {}
-    crowded = []
-    for trip, next_trip, link in sorted(links, key=lambda link: not link.terms.shares_a_track):
+    """GTFS allows one row for two trips at a stop. So a connection between linked trips goes in their row."""
+    of_row: dict[tuple[int, ...], dict[LinkKind, Link]] = defaultdict(dict)
+    for trip, next_trip, link in links:
         stop = publication.stop_ids[link.station]
-        cells = _TRANSFER_TYPES[link.kind], link.time or None, link.kind.value, link.max_hold
-        if rows.setdefault((stop, stop, trip, next_trip), cells) != cells:
-            crowded.append(link)
+        of_row[stop, stop, trip, next_trip].setdefault(link.kind, link)
+    rows, crowded = [], []
+    for key, by_kind in of_row.items():
+        link, *others = sorted(by_kind.values(), key=lambda link: not link.shares_a_track)
+        connection = by_kind.get(LinkKind.CONNECTION)
+        terms = connection.max_hold if connection else None, connection.time if connection and others else None
+        rows.append((*key, _TRANSFER_TYPES[link.kind], link.time or None, link.kind.value, *terms))
+        crowded += [other for other in others if other.shares_a_track]
     note_left_out("these links are between trips that have another at that stop", crowded, publication.scenario)
-    columns = f"from_stop_id to_stop_id from_trip_id to_trip_id transfer_type min_transfer_time {LINK_COLUMNS}"
-    return _table(columns, (key + cells for key, cells in rows.items()))
+    return _table(
+        f"from_stop_id to_stop_id from_trip_id to_trip_id transfer_type min_transfer_time {LINK_COLUMNS}", rows
+    )
 
 
 def _short_names(publication: Publication) -> list[str]:

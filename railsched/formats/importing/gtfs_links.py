@@ -15,8 +15,8 @@ IN_SEAT = "4"
 """That of linked trips on which passengers may stay aboard."""
 REBOARD = "5"
 """That of linked trips between which they must get off."""
-LINK_COLUMNS = f"{KIND_KEY} railsched_max_hold_secs"
-"""In an exported transfers.txt: what links.csv says, and GTFS has no column for."""
+LINK_COLUMNS = f"{KIND_KEY} railsched_max_hold_secs railsched_connection_secs"
+"""In an exported transfers.txt: the kind, a connection's longest hold, and its time if it shares a link's row."""
 
 _KINDS = {TIMED: LinkKind.CONNECTION, IN_SEAT: LinkKind.TURNAROUND, REBOARD: LinkKind.TURNAROUND}
 _OWN_KINDS = {kind.value: kind for kind in LinkKind}
@@ -28,7 +28,9 @@ def add_transfers(
 ) -> None:
     """Give each of the trips its links to others of them."""
     unread = []
-    for code, *cells, time, own_kind, max_hold in files.optional_rows("transfers.txt", "transfer_type", _OPTIONAL):
+    for code, *cells, time, own_kind, max_hold, connection in files.optional_rows(
+        "transfers.txt", "transfer_type", _OPTIONAL
+    ):
         kind = _KINDS.get(without_decimals(code))
         one, other = (trips.get(id_among(key, trips)) for key in cells[:2])
         if kind and not all(cells[:2]):
@@ -37,11 +39,15 @@ def add_transfers(
             continue
         stop, next_stop = (stops.station_of.get(id_among(key, stops.station_of), key) for key in cells[2:])
         try:
-            terms = whole_in(time or "0"), whole_in(max_hold) if max_hold else None
+            seconds, longest, second_time = (whole_in(text) if text else None for text in (time, max_hold, connection))
         except CellError as error:
             unread.append(f"{one.train} to {other.train} ({error.args[0]})")
             continue
         own = _OWN_KINDS.get(own_kind)
-        one.links += (FeedLink(own or kind, other.key, stop, next_stop, *terms, bool(own)),)
+        link = FeedLink(own or kind, other.key, stop, next_stop, seconds or 0, longest, bool(own))
+        if second_time is None:
+            one.links += (link,)
+        else:
+            one.links += link._replace(max_hold=None), link._replace(kind=LinkKind.CONNECTION, time=second_time)
     if unread:
         assumptions.note_each(files.label("transfers.txt"), "these transfers have a fault, and were left out", unread)
