@@ -8,6 +8,7 @@ from helpers import journeys, waits
 from railsched.model.causes import timetable_of
 from railsched.model.checker import timetable_faults
 from railsched.model.movements import TrainPath
+from railsched.model.reasons import Reason, StatedCause
 from railsched.model.requests import Request, Wishes
 
 LINKS = "train,next_train,station,kind,time_min\n"
@@ -107,6 +108,17 @@ def test_a_portion_waits_for_the_round_time_of_the_other(reasons):
     )
     found = reasons(wanted, given, classes=classes, links=LINKS + "2,1,A,join,0")
     assert found == [("A", 4, "2", "coupled to another train")]
+
+
+def test_a_train_that_was_held_for_a_connection_that_broke_keeps_that_reason(read):
+    links = "train,next_train,station,kind,max_hold_min\n2,1,B,connection,3"
+    scenario = read(requests=journeys("1 Low: B 08:10, C 08:20", "2 Low: A 08:00, B 08:10"), links=links)
+    given = read(requests=journeys("1 Low: B 08:13, C 08:23", "2 Low: A 08:30, B 08:40")).requests
+    causes = (StatedCause(Reason.CONNECTION, ("2", 1), 180), None), (StatedCause(Reason.NO_CAUSE, None, 1800), None)
+    paths = [
+        TrainPath(*r.name, r.points, r.arrivals, r.departures, (1, 1), c) for r, c in zip(given, causes, strict=True)
+    ]
+    assert waits(timetable_of(scenario, paths), "1") == [("B", 3, "2", "connection")]
 
 
 def test_a_train_that_cuts_its_stop_and_then_runs_slowly_is_ready_when_it_leaves(read):

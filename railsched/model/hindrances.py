@@ -113,11 +113,17 @@ class Waiting:
             yield found
 
     def could_meet(self, other: int | None) -> bool:
-        """Whether that train, or for None a closure, is on the way ahead once this train is ready, and due in time."""
+        """Whether that train, or for None a closure, is on the way ahead once this train is ready, and due in time.
+
+        So is one that it is linked to here: a train can be held for a connection that then breaks.
+        """
         if other is None:
             events = range(2 * self._position, len(self._times))
             return any(end > self._ready for event in events for _, end in self._footprint.closed(event))
         used, crossing = self._occupations, max((need.station.crossing for need in self._footprint.stations), default=0)
+        awaited = (call.train for own in self._leaving(self._position) for _, call in used.held_for.get(own, ()))
+        if other in awaited:
+            return True
         blocks_until = self.path.arrivals[-1] + max(crossing, *(need.separation.reach for need, _ in self._ahead))
         return used.scenario.requests[other].start <= blocks_until and any(
             call.train == other
