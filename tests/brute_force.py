@@ -2,16 +2,25 @@
 
 import math
 import random
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
-from itertools import combinations_with_replacement, product
+from itertools import combinations, product
+
+from reference.constraints import broken_rules
 
 from railsched.model.checker import timetable_faults
 from railsched.model.displib import Event, objective_value, solution_faults
+from railsched.model.links import Link, LinkKind
 from railsched.model.movements import TrainPath
 from railsched.model.network import Network, Point, Section
-from railsched.model.requests import Request
+from railsched.model.requests import Request, Wishes
 from railsched.model.scenario import Closure, Scenario, TrainClass
+
+TINY_CONSTRAINTS = (
+    *("crossing", "min_dwell", "rounding", "fixed", "kept", "pins", "tolerances"),
+    *("turnaround", "connection", "join", "split"),
+)
 
 
 def tiny_scenario(seed):
@@ -54,44 +63,148 @@ def tiny_scenario(seed):
     return Scenario("tiny", Network(points, sections), classes, tuple(requests), tuple(closures))
 
 
+def tiny_constrained(seed, on):
+    """Like `tiny_scenario`, with these of the TINY_CONSTRAINTS. Its wishes may well be impossible."""
+    rng, plain = random.Random(f"constraints {seed}"), tiny_scenario(seed)
+
+    def some(name, values, otherwise=None):
+        return rng.choice(values) if name in on else otherwise
+
+    kinds = [kind for kind in LinkKind if kind in on]
+    points = [replace(point, crossing=some("crossing", [1, 2, 3], 0)) for point in plain.network.points.values()]
+    if kinds or "pins" in on:
+        points[2] = replace(points[2], is_halt=False, tracks=rng.choice([1, 2]), loop_length_m=rng.choice([None, 150]))
+    classes = {
+        name: replace(
+            kind,
+            min_dwell=some("min_dwell", [0, 1]),
+            rounding=some("rounding", [1, 2, 3], 1),
+            max_wait=some("tolerances", [None, 0, 1, 2, 2]),
+        )
+        for name, kind in plain.classes.items()
+    }
+    scenario = replace(plain, network=Network(points, plain.network.sections), classes=classes, requests=())
+    for request in plain.requests if len(plain.requests) > 2 else (*plain.requests, plain.requests[0]):
+        route, start, link = request.points, request.start - 2 * bool(kinds), None
+        if kinds and scenario.requests and rng.random() < 0.75:
+            route, start, link = _linked(rng, scenario, rng.choice(kinds)) or (route, start, None)
+        arrivals, departures = [start], [start]
+        for i in range(1, len(route)):
+            arrivals.append(departures[-1] + rng.choice([1, 1, 2]))
+            departures.append(arrivals[-1] + (rng.choice([0, 1, 2]) if i < len(route) - 1 else 0))
+        places = [scenario.network.points[name] for name in route]
+        fits = [1 if not p.loops_take(classes[request.class_name].length_m) else p.tracks for p in places]
+        pins = [
+            None if p.is_halt else some("pins", [None, rng.randint(1, n)]) for p, n in zip(places, fits, strict=True)
+        ]
+        wishes = Wishes(some("fixed", [False, False, True], False), None, (), tuple(pins) * any(pins))
+        new = Request(str(len(scenario.requests)), 1, request.class_name, route, arrivals, departures, wishes)
+        scenario = replace(scenario, requests=(*scenario.requests, new), links=scenario.links + (link,) * bool(link))
+    if "kept" in on and (paths := _paths(scenario, first := rng.choice(scenario.requests), math.inf, 2)):
+        scenario = replace(scenario, kept={first.name: rng.choice(paths)[1]})
+    return scenario
+
+
+def _linked(rng, scenario, kind):
+    """The route and start of a new run, and its link from one of the runs so far."""
+    one, name, ways = rng.choice(scenario.requests), (str(len(scenario.requests)), 1), []
+    last, is_halt = len(one.points) - 1, {name: point.is_halt for name, point in scenario.network.points.items()}
+    for route in map(tuple, ("ABC", "CBA", "AB", "BA", "BC", "CB", "ABA")):
+        for i, j in product(range(last + 1), range(len(route))):
+            step, coupled = -1 if kind == LinkKind.SPLIT else 1, 0
+            while kind in (LinkKind.JOIN, LinkKind.SPLIT) and 0 <= i + step * (coupled + 1) <= last:
+                far = j + step * (coupled + 1)
+                if not 0 <= far < len(route) or route[far] != one.points[i + step * (coupled + 1)]:
+                    break
+                coupled += 1
+            is_possible = {
+                LinkKind.TURNAROUND: (i, j) == (last, 0) and not any(link.run == one.name for link in scenario.links),
+                LinkKind.CONNECTION: i > 0 and j < len(route) - 1,
+            }.get(kind, coupled > 0 and not is_halt[one.points[i + step * coupled]])
+            if is_possible and route[j] == one.points[i] and not is_halt[route[j]]:
+                time = rng.choice([0, 1, 2]) * (i > 0 and j < len(route) - 1)
+                max_hold = rng.choice([None, 0, 1, 2]) if kind == LinkKind.CONNECTION else None
+                link = Link(kind, route[j], one.name, i, name, j, time, max_hold, coupled)
+                ways.append((route, one.arrivals[i] + time - 2 * j + rng.choice([0, 0, 1, 3]) * (not coupled), link))
+    return rng.choice(ways) if ways else None
+
+
 def _paths(scenario, request, below, max_wait):
-    """(cost, path) for every path that costs less than `below`: any departure, running times, dwells and tracks."""
+    """(cost, path) for each valid path that costs less than `below`: any departure, running times, dwells, tracks."""
     kind, places = scenario.classes[request.class_name], [scenario.network.points[name] for name in request.points]
     wanted = [time for times in zip(request.arrivals, request.departures, strict=True) for time in times][1:-1]
-    latest = math.floor(min(below / kind.weight, max_wait))
-    for delays in combinations_with_replacement(range(-kind.max_early, latest + 1), len(wanted)):
-        cost = kind.weight * (max(0, -delays[0]) + max(0, delays[-1]))
-        if cost < below:
-            times = [time + delay for time, delay in zip(wanted, delays, strict=True)]
-            times = (times[0], *times, times[-1])
-            for tracks in product(*([None] if place.is_halt else range(1, place.tracks + 1) for place in places)):
-                yield cost, TrainPath(request.train, request.run, request.points, times[::2], times[1::2], tracks)
+    latest = wanted[-1] + math.floor(min(below / kind.weight, max_wait))
+    choices = [(time,) for time in range(wanted[0] - kind.max_early, latest + 1)]
+    for i in range(1, len(wanted)):  # No stop need be as long as requested, but no section is run faster.
+        least, rest = (
+            (wanted[i] - wanted[i - 1]) * (i % 2),
+            sum(wanted[k] - wanted[k - 1] for k in range(i + 1, len(wanted)) if k % 2),
+        )
+        choices = [(*times, time) for times in choices for time in range(times[-1] + least, latest - rest + 1)]
+    found, alone = [], replace(scenario, requests=(request,))
+    for times in choices:
+        cost = kind.weight * (max(0, wanted[0] - times[0]) + max(0, times[-1] - wanted[-1]))
+        calls = (times[0], *times, times[-1])
+        for tracks in product(*([None] if place.is_halt else range(1, place.tracks + 1) for place in places)):
+            path = TrainPath(request.train, request.run, request.points, calls[::2], calls[1::2], tracks)
+            if cost < below and not broken_rules(alone, [path]):
+                found.append((cost, path))
+    return sorted(found, key=lambda choice: choice[0])
 
 
-def has_timetable_below(scenario, below, max_wait=math.inf):
-    """Whether a valid timetable costs less than this many weighted seconds. Every rule is about one train or two."""
+def least_cost(scenario, below=math.inf, max_wait=math.inf):
+    """The least weighted seconds of a valid timetable that refuses nobody, or `below` if none costs less.
+
+    The plain checker throws out most, and the real one judges what is left. Two trains that each share a track with
+    the third at one point may share it with each other, so such a pair is never judged alone.
+    """
+    best, shares = below, defaultdict(set)
+    for link in scenario.links_in_force:
+        for position, next_position in link.coupled_positions:
+            shares[link.run, position].add(link.next_run[0])
+            shares[link.next_run, next_position].add(link.run[0])
 
     @cache
     def only(*trains):
-        return replace(scenario, requests=tuple(scenario.requests[int(train)] for train in trains))
+        requests = tuple(request for request in scenario.requests if request.train in trains)
+        return set(trains) not in shares.values() and replace(scenario, requests=requests)
 
     @cache
-    def valid(*paths):
-        return not timetable_faults(only(*(path.train for path in paths)), paths, may_leave_early=True)
+    def may_be_valid(*paths):
+        pair = only(*(path.train for path in paths))
+        return not pair or not broken_rules(pair, paths)
 
-    def complete(chosen, left):
-        if len(chosen) == len(choices):
-            return True
-        return any(
-            cost < left
-            and valid(path)
-            and all(valid(other, path) for other in chosen)
-            and complete([*chosen, path], left - cost)
-            for cost, path in choices[len(chosen)]
-        )
+    def complete(chosen, spent):
+        nonlocal best
+        if len(chosen) == len(choices) and not broken_rules(scenario, chosen):
+            best = best if timetable_faults(scenario, chosen, may_leave_early=True) else spent
+        for cost, path in choices[len(chosen)] if len(chosen) < len(choices) else ():
+            if spent + cost < best and all(may_be_valid(other, path) for other in chosen):
+                complete([*chosen, path], spent + cost)
 
-    choices = [list(_paths(scenario, request, below, max_wait)) for request in scenario.requests]
-    return complete([], below)
+    choices = sorted((_paths(scenario, request, below, max_wait) for request in scenario.requests), key=len)
+    complete([], 0)
+    return best
+
+
+def refusal_rank(scenario, names):
+    """Less is better: first the fewest runs, and then the fewest of the highest priority."""
+    priorities = [
+        scenario.classes[request.class_name].priority for request in scenario.requests if request.name in names
+    ]
+    return len(names), sorted(-priority for priority in priorities)[::-1]
+
+
+def best_rank(scenario, max_wait):
+    """The refusal rank and the cost of the best timetable that keeps to the cap. None if there is none."""
+    names = [request.name for request in scenario.requests if scenario.tolerance(request) is not None]
+    ways = [refused for size in range(len(names) + 1) for refused in combinations(names, size)]
+    best = None
+    for rank, refused in sorted((refusal_rank(scenario, refused), refused) for refused in ways):
+        if best is None or rank == best[0]:
+            cost = least_cost(scenario.refusing(refused), best[1] if best else math.inf, max_wait)
+            best = (rank, cost) if cost < math.inf else None
+    return best
 
 
 def tiny_dispatching(seed):

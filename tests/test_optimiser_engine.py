@@ -4,13 +4,14 @@ import math
 import time
 
 import pytest
-from brute_force import has_timetable_below, tiny_scenario
+from brute_force import least_cost, tiny_scenario
 from random_railway import random_tables
 
 import railsched
+from railsched.model.causes import explained
 from railsched.model.checker import timetable_faults
 from railsched.model.timetable import cost_min
-from railsched.optimiser.finishing import scheduled_trains
+from railsched.optimiser.finishing import finished_paths
 from railsched.optimiser.incumbent import Incumbent
 from railsched.optimiser.local import compiler
 from railsched.optimiser.local.annealing import anneal
@@ -31,7 +32,7 @@ def from_the_rule(scenario, max_wait=None):
 
 def checked_seconds(railway, plan):
     """The weighted seconds that a plan costs. It must be valid, and its waits must add up."""
-    trains = scheduled_trains(railway, plan)
+    trains = explained(railway.scenario, finished_paths(railway, plan))
     assert timetable_faults(railway.scenario, [train.path for train in trains], may_leave_early=True) == []
     for train in trains:
         early = max(0, train.request.start - train.path.departures[0])
@@ -46,7 +47,8 @@ def test_no_timetable_is_better_than_one_that_is_proved_best(seed):
     Prover(incumbent).run(incumbent.deadline)
     seconds = checked_seconds(railway, incumbent.best.plan)
     assert seconds == pytest.approx(60 * railway.minutes(incumbent.bound))
-    assert not has_timetable_below(scenario, min(seconds, _SLOW_FOR_BRUTE_FORCE) - 1e-6)
+    below = min(seconds, _SLOW_FOR_BRUTE_FORCE) - 1e-6
+    assert least_cost(scenario, below) == below
 
 
 @pytest.mark.parametrize("seed", range(40, 55))
@@ -55,7 +57,7 @@ def test_a_cap_is_called_impossible_just_when_it_is(seed):
     _, incumbent = from_the_rule(scenario, max_wait=1)
     Prover(incumbent).run(incumbent.deadline)
     assert bool(incumbent.impossible) == (incumbent.cost is None)
-    assert bool(incumbent.impossible) != has_timetable_below(scenario, math.inf, max_wait=1)
+    assert bool(incumbent.impossible) == (least_cost(scenario, max_wait=1) == math.inf)
 
 
 def random_scenario(read, seed, trains):

@@ -48,7 +48,9 @@ def summary_text(summary: Summary, search: Search | None = None) -> str:
             "gap": search.gap,
             "phi_cost_min": search.phi_cost_min,
         }
-        document["search"] = {"status": search.status} | {name: _rounded(value) for name, value in figures.items()}
+        found = {"status": search.status} | {name: _rounded(value) for name, value in figures.items()}
+        refusals = {"least_refused": search.least_refused, "phi_refused": len(search.by_rule.refusals)}
+        document["search"] = found | refusals if search.by_rule.refusals else found
     return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 

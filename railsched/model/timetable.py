@@ -310,14 +310,16 @@ class Search:
     status: str
     """It is "optimal" if that is proved, and otherwise "feasible"."""
     cost_min: float
-    """The class-weighted minutes of waiting and of leaving early."""
+    """The class-weighted minutes of waiting and of leaving early. A refused run has none."""
     bound_min: float
-    """No valid timetable costs less."""
+    """No valid timetable costs less, unless it refuses more runs, or as many but of a higher priority."""
     seconds: float
     by_rule: Timetable
     """The φ rule's timetable, from which the search started."""
     interrupted: bool = False
     """Whether Ctrl-C ended it."""
+    least_refused: int = 0
+    """No valid timetable refuses fewer runs."""
 
     @cached_property
     def phi_cost_min(self) -> float:

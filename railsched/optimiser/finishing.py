@@ -1,25 +1,23 @@
-"""From a plan to a timetable's trains: waits are moved to stations where that is free, and each is given its cause."""
+"""From a plan to a timetable's paths. Waits are moved to stations where that is free."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railsched.model.causes import explained
 from railsched.model.movements import TrainPath
 from railsched.model.separation import END, START, lags
-from railsched.model.timetable import ScheduledTrain
-from railsched.optimiser.problem import TICKS, Claim, Plan
+from railsched.optimiser.problem import TICKS, Claim, Plan, Precedence, Sharing
 from railsched.optimiser.railway import Railway
 
 _Stay = tuple[int, int, Claim]
 """A train, a place in its route, and a claim that it makes there."""
 
 
-def scheduled_trains(railway: Railway, plan: Plan) -> list[ScheduledTrain]:
-    """The plan must be free of conflict."""
+def finished_paths(railway: Railway, plan: Plan) -> list[TrainPath]:
+    """Those of the trains that are not refused. The plan must be free of conflict."""
     lanes = _Lanes(railway, plan)
     lanes.hold_at_stations()
-    return explained(railway.scenario, [lanes.path(train) for train in range(len(plan))])
+    return [lanes.path(train) for train, route in enumerate(plan) if route]
 
 
 class _Lanes:
@@ -47,12 +45,8 @@ class _Lanes:
     def _time(self, train: int, place: int, mark: int) -> int:
         if mark == END:
             return self._times[train][place + 1]
-        marks = self._plan[train][place].marks
-        return (
-            marks[mark - 1]
-            if marks and mark != START
-            else self._times[train][place] + self._steps[train][place].offset(mark)
-        )
+        marks, step = self._plan[train][place].marks, self._steps[train][place]
+        return marks[mark - 1] if marks and mark != START else step.time_at(mark, self._times[train][place])
 
     def _followers(self, train: int, place: int, claim: Claim, within: int) -> Iterator[_Stay]:
         """The other trains' stays after this one, as far as they can matter."""
@@ -64,32 +58,53 @@ class _Lanes:
             if other != train:
                 yield lane[i]
 
-    def _room(self, train: int, place: int, of_end: bool, wanted: int) -> int:
-        """How much later, up to `wanted`, a step could end, or else start, without troubling anything."""
+    def _limits(self, train: int, place: int, within: int) -> Iterator[tuple[int, int]]:
+        """(mark, time): what a step must not be later than, for the sake of other trains and of closures."""
         step = self._steps[train][place]
         for claim in step.claims:
-            for other, at, theirs in self._followers(train, place, claim, wanted):
+            for other, at, theirs in self._followers(train, place, claim, within):
                 for mine, mark, lag in lags(claim.separation, theirs.separation):
-                    if (mine == END) == of_end:
-                        wanted = min(wanted, self._time(other, at, mark) - lag - self._time(train, place, mine))
+                    yield mine, self._time(other, at, mark) - lag
         for _, last, start, _ in step.closed:
-            if (last == END) == of_end and (time := self._time(train, place, last)) <= start:
-                wanted = min(wanted, start - time)
-        return wanted
+            if self._time(train, place, last) <= start:
+                yield last, start
+        for bond in self._railway.problem.bonds.get(train, ()):
+            if isinstance(bond, Precedence) and bond.leader == (train, place) and self._plan[bond.follower.train]:
+                leaves = self._time(*bond.follower, START)
+                if self._time(train, place, START) + bond.lag <= leaves:
+                    yield START, leaves - bond.lag
+
+    def _latest_start(self, train: int, place: int, wanted: int) -> int:
+        """How late, up to `wanted`, a step could start without troubling anything. Its end is not looked at."""
+        step, start = self._steps[train][place], self._times[train][place]
+        limits = self._limits(train, place, wanted - start)
+        return min([wanted, *(step.start_for(mark, time + 1) - 1 for mark, time in limits if mark != END)])
+
+    def _latest_end(self, train: int, place: int, wanted: int) -> int:
+        limits = self._limits(train, place, wanted - self._times[train][place + 1])
+        return min([wanted, *(time for mark, time in limits if mark == END)])
+
+    def _is_coupled(self, train: int, places: range) -> bool:
+        sharings = (bond for bond in self._railway.problem.bonds.get(train, ()) if isinstance(bond, Sharing))
+        return any(bond.coupled and (train, place) in bond.members for bond in sharings for place in places)
 
     def hold_at_stations(self) -> None:
         """A plan has every train enter a section as soon as it may, and crawl if it cannot yet leave at the far end."""
         for _, _, train, place in reversed(self._in_order):
             times, steps, visit = self._times[train], self._steps[train], self._plan[train][place]
-            crawl = times[place + 1] - times[place] - steps[place].duration
             start, end, _, _ = self._railway.shapes[train].places[visit.step]
-            if crawl <= 0 or start == end or visit.marks:
+            latest = steps[place].start_for(END, times[place + 1] + 1) - 1
+            if latest <= times[place] or start == end or visit.marks:
                 continue
-            moved = (place, place - 1) if steps[place - 1].passing else (place,)
-            for i in moved:
-                crawl = self._room(train, i - 1, True, self._room(train, i, False, crawl))
-            for i in moved:
-                times[i] += crawl
+            first = place
+            while steps[first - 1].passing:
+                first -= 1
+            if self._is_coupled(train, range(first - 1, place + 1)):
+                continue
+            for i in range(first, place + 1):
+                latest = self._latest_end(train, i - 1, self._latest_start(train, i, latest))
+            latest = max(times[place], latest - latest % steps[place].rounding)
+            times[first : place + 1] = [latest] * (place + 1 - first)
 
     def path(self, train: int) -> TrainPath:
         route = [v._replace(tick=time * TICKS) for v, time in zip(self._plan[train], self._times[train], strict=True)]

@@ -45,6 +45,11 @@ class Railway:
         """How many runs a plan of this cost refuses. None that costs more refuses fewer."""
         return cost // REFUSAL // self._per_refusal
 
+    def in_words(self, cost: int) -> str:
+        """A cost or a bound, for the progress bar."""
+        refused = f"{self.refused(cost):,} refused and " if cost >= REFUSAL else ""
+        return f"{refused}{self.minutes(cost):,.1f} min"
+
     def _pattern(self, request: Request) -> Pattern:
         """A kept run is like a fixed one that asks for just the times and tracks that it has."""
         if (path := self.scenario.kept.get(request.name)) is None:

@@ -53,7 +53,7 @@ def reservations_by_resource(
     trains = list(routes if trains is None else trains)
     sharings = (bond for bond in problem.bonds_of(trains) if isinstance(bond, Sharing))
     party_of: dict[tuple[int, int], tuple[Stage, ...]]
-    party_of = {member: party for sharing in sharings for party in _parties(sharing, routes) for member in party}
+    party_of = {member: party for sharing in sharings for party in parties_in(sharing, routes) for member in party}
     found: dict[int, list[Reservation]] = defaultdict(list)
     for train in trains:
         steps = problem.trains[train].steps
@@ -62,7 +62,7 @@ def reservations_by_resource(
             if party := party_of.get((train, place), ()):
                 if party[0] != (train, place):
                     continue
-                start, end = _span(party, routes)
+                start, end = span_of(party, routes)
             for claim in step.claims:
                 found[claim.resource].append(Reservation(start, end, train, place, claim, step, visit, party))
     for reservations in found.values():
@@ -70,19 +70,21 @@ def reservations_by_resource(
     return found
 
 
-def _parties(sharing: Sharing, routes: Mapping[int, Route]) -> list[tuple[Stage, ...]]:
+def parties_in(sharing: Sharing, routes: Mapping[int, Route]) -> list[tuple[Stage, ...]]:
+    """Those of two members or more, among the trains that have a route."""
     running = {train for train, _ in sharing.members if routes.get(train)}
     return [party for party in sharing.parties(running) if len(party) > 1]
 
 
-def _span(party: tuple[Stage, ...], routes: Mapping[int, Route]) -> tuple[int, int]:
+def span_of(party: tuple[Stage, ...], routes: Mapping[int, Route]) -> tuple[int, int]:
+    """The ticks of its first start and its last end."""
     return min(routes[t][place].tick for t, place in party), max(routes[t][place + 1].tick for t, place in party)
 
 
 def is_kept(problem: Problem, bond: Precedence | Sharing, routes: Mapping[int, Route]) -> bool:
     """Whether these routes keep to a bond. Units are not looked at."""
     if isinstance(bond, Sharing):
-        return all(_is_together(problem, bond, party, routes) for party in _parties(bond, routes))
+        return all(_is_together(problem, bond, party, routes) for party in parties_in(bond, routes))
     if not all(routes.get(train) for train, _ in bond.members):
         return True
     arrives, leaves = (routes[train][place].second for train, place in bond.members)
@@ -99,7 +101,7 @@ def _is_together(problem: Problem, sharing: Sharing, party: tuple[Stage, ...], r
         }
         return len(times) == 1
     resources = {step.claims[0].resource for step in steps}
-    start, end = (tick // TICKS for tick in _span(party, routes))
+    start, end = (tick // TICKS for tick in span_of(party, routes))
     is_open = all(end <= closed.start or start >= closed.end for closed in steps[0].closed)
     return is_open and len(resources) == 1 and (party not in sharing.too_long or resources == {sharing.main})
 

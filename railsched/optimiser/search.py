@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from railsched.optimiser.incumbent import Candidate, Incumbent
-from railsched.optimiser.local.graph_builder import GraphBuilder
 from railsched.optimiser.local.searcher import Searcher
+from railsched.optimiser.local.view import View
 from railsched.optimiser.problem import Plan, Problem
 from railsched.runtime.progress import progress
 from railsched.runtime.stopping import ctrl_c_raising
@@ -24,18 +24,27 @@ class SearchResult(NamedTuple):
     interrupted: bool
 
 
-def search(problem: Problem, start: Plan | None, deadline: float, describe: Callable[[int], str]) -> SearchResult:
-    """`deadline` is a time on `time.monotonic`, and `describe` words a cost for the progress bar."""
-    incumbent = Incumbent(problem, deadline)
+def search(
+    problem: Problem,
+    start: Plan | None,
+    deadline: float,
+    describe: Callable[[int], str],
+    is_valid: Callable[[Plan], bool] | None = None,
+) -> SearchResult:
+    """`deadline` is a time on `time.monotonic`, and `describe` words a cost for the progress bar.
+
+    A problem with bonds or deadlines needs a `start`. `is_valid` is as for an `Incumbent`.
+    """
+    incumbent = Incumbent(problem, deadline, is_valid)
     if start is not None or not problem.trains:
         incumbent.offer(start or [])
     pool, interrupted, searcher, tasks = ThreadPoolExecutor(2), False, None, []
     try:
         with ctrl_c_raising():
             if incumbent.seconds_left():
-                builder = GraphBuilder(problem)
-                searcher = Searcher(incumbent, builder, seed=0)
-                tasks = [pool.submit(searcher.run), pool.submit(_prove, incumbent, builder)]
+                view = View(problem, start)
+                searcher = Searcher(incumbent, view, seed=0)
+                tasks = [pool.submit(searcher.run), pool.submit(_prove, incumbent, view)]
                 _watch(incumbent, tasks, describe)
     except KeyboardInterrupt:
         interrupted = True
@@ -67,7 +76,7 @@ def _watch(incumbent: Incumbent, tasks: list[Future[None]], describe: Callable[[
             shown = now
 
 
-def _prove(incumbent: Incumbent, builder: GraphBuilder) -> None:
+def _prove(incumbent: Incumbent, view: View) -> None:
     """The second core works on the bound for half the time, and then joins the search unless a proof is near."""
     while incumbent.seconds_left() and not incumbent.started.wait(0.05):
         pass
@@ -78,4 +87,4 @@ def _prove(incumbent: Incumbent, builder: GraphBuilder) -> None:
         prover.run(incumbent.deadline - incumbent.seconds_left() / 2)
         if incumbent.cost is None or incumbent.bound >= _NEARLY_PROVED * incumbent.cost:
             prover.run(incumbent.deadline)
-    Searcher(incumbent, builder, seed=1_000_000).run()
+    Searcher(incumbent, view, seed=1_000_000).run()

@@ -5,25 +5,47 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
-from railsched.model.checker import require_valid
+from railsched.model.causes import explained
+from railsched.model.checker import require_valid, timetable_faults
 from railsched.model.clock import duration
+from railsched.model.constraint_kinds import constraints_in
 from railsched.model.requests import Request
 from railsched.model.rules import OPTIMAL, PHI_RULE
 from railsched.model.scenario import Scenario
-from railsched.model.timetable import ScheduledTrain, Search, Timetable, cost_min
-from railsched.optimiser.finishing import scheduled_trains
+from railsched.model.timetable import Search, Timetable, cost_min
+from railsched.optimiser.dead_end import run_in_words
+from railsched.optimiser.finishing import finished_paths
+from railsched.optimiser.problem import REFUSAL, Plan
 from railsched.optimiser.railway import Railway
 from railsched.optimiser.search import search
 from railsched.runtime.errors import Diagnostic, InputError, NoSolutionError
-from railsched.scheduling import schedule
+from railsched.studies.planning import plan
+from railsched.studies.planning.refusals import with_refusals
 
 _SECONDS_PER_CALL = 1e-4
 """About what it takes to set a search up and to finish it, for each point on each train's route."""
 _FINISHING = 0.4
 """How long it takes to finish and check a timetable, as a share of the time to put the scenario in steps."""
 _SPARE_SECONDS = 0.5
+_WITHOUT_THE_CAP = 1 / 3
+"""The share of the time that goes to finding how few runs need be refused, before a cap is tried."""
 _TRAINS_LISTED = 20
+
+
+class _Best(NamedTuple):
+    """The best timetable so far, and what is proved about it."""
+
+    timetable: Timetable
+    bound_min: float = 0.0
+    least_refused: int = 0
+    are_refusals_best: bool = False
+    """Whether it is proved that no timetable refuses fewer runs, or lower ones."""
+    impossible: Sequence[int] = ()
+    """Trains that cannot all keep to the cap."""
+    interrupted: bool = False
 
 
 def optimum(scenario: Scenario, time_limit: float, max_wait_min: float | None = None) -> Timetable:
@@ -35,77 +57,128 @@ def optimum(scenario: Scenario, time_limit: float, max_wait_min: float | None = 
         raise InputError(Diagnostic("max_wait_min", f"{max_wait_min:g} is not 0 or more", "Give minutes, such as 20."))
     max_wait = None if max_wait_min is None else math.floor(max_wait_min * 60 + 1e-6)
 
-    by_rule = schedule(scenario, PHI_RULE)
-    impossible: Sequence[int] = ()
-    trains, bound_min, interrupted = by_rule.trains, 0.0, False
-    deadline = started + time_limit
-    if time.monotonic() + _SECONDS_PER_CALL * len(scenario.requested.arrival) < deadline + _SPARE_SECONDS:
-        trains, bound_min, impossible, interrupted = _search(by_rule, max_wait, deadline)
-    else:
+    by_rule, deadline = plan(scenario, PHI_RULE), started + time_limit
+    best = _Best(by_rule)
+    if time.monotonic() + _SECONDS_PER_CALL * len(scenario.requested.arrival) >= deadline + _SPARE_SECONDS:
         logging.getLogger("railsched").warning("the time limit leaves no time to search among so many trains.")
-    if max_wait is not None and any(train.wait > max_wait for train in trains):
-        if impossible:
-            raise _cap_impossible(scenario, max_wait, [scenario.requests[train] for train in impossible])
-        raise _cap_missed(scenario, max_wait, trains, interrupted)
+    elif max_wait is not None and by_rule.refusals:
+        best = _search_with_cap_and_refusals(by_rule, max_wait, deadline)
+    else:
+        best = _search(by_rule, max_wait, deadline)
+    if max_wait is not None and not _keeps_to(best.timetable, max_wait):
+        if best.impossible:
+            raise _cap_impossible(scenario.whole, max_wait, [scenario.whole.requests[i] for i in best.impossible])
+        raise _cap_missed(best.timetable, max_wait, best.interrupted)
 
-    cost = cost_min(scenario, trains)
-    status = OPTIMAL if cost <= bound_min else "feasible"
-    found = Search(status, cost, min(cost, bound_min), time.monotonic() - started, by_rule, interrupted)
-    best = by_rule if trains is by_rule.trains else Timetable.of(scenario, OPTIMAL, trains)
-    timetable = replace(best, rule=OPTIMAL, search=found)
+    cost = cost_min(scenario, best.timetable.trains)
+    is_proved = cost <= best.bound_min and (best.are_refusals_best or not best.timetable.refusals)
+    figures = (cost, min(cost, best.bound_min), time.monotonic() - started)
+    found = Search(OPTIMAL if is_proved else "feasible", *figures, by_rule, best.interrupted, best.least_refused)
+    timetable = replace(best.timetable, rule=OPTIMAL, search=found)
     require_valid(timetable)
     return timetable
 
 
-def _search(
-    by_rule: Timetable, max_wait: int | None, deadline: float
-) -> tuple[Sequence[ScheduledTrain], float, Sequence[int], bool]:
-    """The best trains, the bound, any trains that cannot keep to the cap, and whether Ctrl-C ended the search."""
-    began, scenario = time.monotonic(), by_rule.scenario
-    railway = Railway(scenario, max_wait)
-    start = [railway.route(number, train.path) for number, train in enumerate(by_rule.trains)]
-    deadline -= _FINISHING * (time.monotonic() - began)
-    best, bound, impossible, interrupted = search(
-        railway.problem, start, deadline, lambda cost: f"{railway.minutes(cost):,.1f} min"
+def _search_with_cap_and_refusals(by_rule: Timetable, max_wait: int, deadline: float) -> _Best:
+    """A cap refuses nobody. So it is to be kept with no more refusals than can be had without it."""
+    free = _search(by_rule, None, deadline - (1 - _WITHOUT_THE_CAP) * (deadline - time.monotonic()))
+    if free.interrupted:
+        return free
+    capped, refused = _search(free.timetable, max_wait, deadline), len(free.timetable.refusals)
+    if capped.least_refused > refused:
+        raise _cap_would_refuse(free.timetable, max_wait)
+    return (
+        capped if len(capped.timetable.refusals) <= refused else _Best(free.timetable, interrupted=capped.interrupted)
     )
+
+
+def _search(first: Timetable, max_wait: int | None, deadline: float) -> _Best:
+    """From a valid timetable, which is given back unless a better one is found."""
+    began, scenario = time.monotonic(), first.scenario.whole
+    railway = Railway(scenario, max_wait, may_refuse=bool(first.refusals))
+    paths = {train.request.name: train.path for train in first.trains}
+    start = [railway.route(i, paths[r.name]) if r.name in paths else [] for i, r in enumerate(scenario.requests)]
+    deadline -= _FINISHING * (time.monotonic() - began)
+    is_valid = partial(_is_valid, railway) if constraints_in(scenario) else None
+    best, bound, impossible, interrupted = search(railway.problem, start, deadline, railway.in_words, is_valid)
     assert best is not None
-    trains = by_rule.trains if best.plan is start else scheduled_trains(railway, best.plan)
-    keeps_to_cap = max_wait is None or bool((by_rule.wait_seconds <= max_wait).all())
-    if keeps_to_cap and cost_min(scenario, by_rule.trains) <= cost_min(scenario, trains):
-        trains = by_rule.trains
-    bound_min = cost_min(scenario, trains) if best.cost <= bound else railway.minutes(bound)
-    return trains, bound_min, impossible, interrupted
+
+    def rank(timetable: Timetable, routes: Plan) -> tuple[bool, int, float]:
+        refusals = sum(train.refusal for train, route in zip(railway.problem.trains, routes, strict=True) if not route)
+        return not _keeps_to(timetable, max_wait), refusals, cost_min(scenario, timetable.trains)
+
+    timetable = first if best.plan is start else _timetable_of(railway, best.plan)
+    if _keeps_to(first, max_wait) and rank(first, start) <= rank(timetable, best.plan):
+        timetable = first
+    are_refusals_best = best.cost // REFUSAL <= bound // REFUSAL
+    bound_min = railway.minutes(bound) if are_refusals_best else 0.0
+    if best.cost <= bound:
+        bound_min = cost_min(scenario, timetable.trains)
+    return _Best(
+        timetable, bound_min, 0 if impossible else railway.refused(bound), are_refusals_best, impossible, interrupted
+    )
+
+
+def _keeps_to(timetable: Timetable, max_wait: int | None) -> bool:
+    return max_wait is None or bool((timetable.wait_seconds <= max_wait).all())
+
+
+def _is_valid(railway: Railway, routes: Plan) -> bool:
+    paths = [railway.path(train, route) for train, route in enumerate(routes) if route]
+    return not timetable_faults(railway.scenario, paths, may_leave_early=True)
+
+
+def _timetable_of(railway: Railway, routes: Plan) -> Timetable:
+    refused = {request.name for request, route in zip(railway.scenario.requests, routes, strict=True) if not route}
+    scenario = railway.scenario.refusing(refused)
+    return with_refusals(Timetable.of(scenario, OPTIMAL, explained(scenario, finished_paths(railway, routes))))
 
 
 def _cap_impossible(scenario: Scenario, max_wait: int, requests: Sequence[Request]) -> NoSolutionError:
     requests = sorted(requests, key=lambda request: request.start)
     why, cure = "These trains are in each other's way, whatever the rest do", "move or cancel one of them"
     if len(requests) == 1:
-        why, cure = "A closure holds this train for longer", "move the train or the closure"
-    lines = [
-        f"  {scenario.label(r.train, r.run)}, {r.points[0]} {scenario.clock.text(r.start)} to {r.points[-1]}"
-        for r in requests
-    ]
+        why, cure = _why_alone(scenario, requests[0])
+    lines = [f"  {run_in_words(scenario, request)}" for request in requests]
     lines = [f"No timetable keeps every wait within {duration(max_wait)}. {why}:", *lines, f"Raise the cap, or {cure}."]
-    return NoSolutionError("\n".join(lines), [(request.train, request.run) for request in requests])
+    return NoSolutionError("\n".join(lines), [request.name for request in requests])
 
 
-def _cap_missed(
-    scenario: Scenario, max_wait: int, trains: Sequence[ScheduledTrain], interrupted: bool
-) -> NoSolutionError:
+def _why_alone(scenario: Scenario, request: Request) -> tuple[str, str]:
+    """Why a train cannot keep to the cap on a clear line, and a cure."""
+    if request.name in scenario.kept:
+        return "This train waits longer in the timetable that is kept", "take it out of that timetable"
+    if scenario.classes[request.class_name].rounding == 1:
+        return "A closure holds this train for longer", "move the train or the closure"
+    return "This train waits longer even with the line to itself", "give it round times that are clear of any closure"
+
+
+def _cap_missed(nearest: Timetable, max_wait: int, interrupted: bool) -> NoSolutionError:
     when = "before the search was stopped" if interrupted else "in the time given"
-    lines = [
+    heading = (
         f"No timetable that keeps every wait within {duration(max_wait)} was found {when}, though there may be one. "
         "In the nearest:"
-    ]
-    over = sorted((train for train in trains if train.wait > max_wait), key=lambda train: -train.wait)
+    )
+    return _over_the_cap(nearest, max_wait, heading, "Raise the cap or the time limit, or move or cancel one of them.")
+
+
+def _cap_would_refuse(uncapped: Timetable, max_wait: int) -> NoSolutionError:
+    heading = (
+        f"No timetable keeps every wait within {duration(max_wait)} unless more runs are refused, and a cap refuses "
+        "nobody. Without the cap:"
+    )
+    return _over_the_cap(uncapped, max_wait, heading, "Raise the cap, or lower max_wait_min to have runs refused.")
+
+
+def _over_the_cap(timetable: Timetable, max_wait: int, heading: str, cure: str) -> NoSolutionError:
+    """It names the trains that are over the cap in this timetable, and those that they wait for."""
+    lines, label = [heading], timetable.scenario.label
+    over = sorted((train for train in timetable.trains if train.wait > max_wait), key=lambda train: -train.wait)
     for train in over[:_TRAINS_LISTED]:
         waits = sorted(train.waits, key=lambda wait: -wait.seconds)
-        causes = (scenario.label(w.waits_for.train, w.waits_for.run) if w.waits_for else w.reason for w in waits)
-        label = scenario.label(train.request.train, train.request.run)
-        lines.append(f"  {label} waits {duration(train.wait)}, for {', '.join(dict.fromkeys(causes))}")
+        causes = dict.fromkeys(label(*wait.waits_for.name) if wait.waits_for else wait.reason for wait in waits)
+        lines.append(f"  {label(*train.request.name)} waits {duration(train.wait)}, for {', '.join(causes)}")
     if len(over) > _TRAINS_LISTED:
         lines.append(f"  and {len(over) - _TRAINS_LISTED} more are over the cap.")
     requests = [r for train in over for r in (train.request, *(wait.waits_for for wait in train.waits)) if r]
-    lines.append("Raise the cap or the time limit, or move or cancel one of them.")
-    return NoSolutionError("\n".join(lines), [(request.train, request.run) for request in dict.fromkeys(requests)])
+    return NoSolutionError("\n".join([*lines, cure]), [request.name for request in dict.fromkeys(requests)])

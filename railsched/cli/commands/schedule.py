@@ -12,8 +12,8 @@ from railsched.cli.outcomes import print_outcomes
 from railsched.cli.printing import print_paragraph, print_table
 from railsched.model.rules import DEFAULT_TIME_LIMIT, OPTIMAL, PHI_RULE, RULES
 from railsched.model.summary import ClassSummary, Summary
-from railsched.model.timetable import Search
-from railsched.report.wording import figure, headline
+from railsched.model.timetable import Search, Timetable
+from railsched.report.wording import count, figure, headline
 
 
 def add_arguments(parser: ArgumentParser, default_folders: str = "timetables/NAME/") -> None:
@@ -54,7 +54,7 @@ def run(arguments: Namespace, with_report: bool = False) -> int:
     summary, files = save_results(timetable, folder, report if with_report else None)
     if not with_report and report.exists():
         logging.getLogger("railsched").warning(f"{report} is from an earlier run; `railsched plan` renews it.")
-    _print_summary(scenario.name, summary, timetable.search)
+    _print_summary(summary, timetable)
     print_outcomes(timetable)
     print()
     for file in files:
@@ -62,10 +62,10 @@ def run(arguments: Namespace, with_report: bool = False) -> int:
     return 0
 
 
-def _print_summary(name: str, summary: Summary, search: Search | None) -> None:
-    print_paragraph(f"{name}: {headline(summary)}")
-    if search:
-        print_paragraph(_search_in_words(search))
+def _print_summary(summary: Summary, timetable: Timetable) -> None:
+    print_paragraph(f"{timetable.scenario.name}: {headline(summary)}")
+    if timetable.search:
+        print_paragraph(_search_in_words(timetable, timetable.search))
     if not summary.trains:
         return
     print()
@@ -93,12 +93,31 @@ def _band(kind: ClassSummary) -> str:
     return "–".join(map(figure, kind.chance_band_min or ())) or figure(None)
 
 
-def _search_in_words(search: Search) -> str:
+def _search_in_words(timetable: Timetable, search: Search) -> str:
+    proof = "proved" if search.status == OPTIMAL else "not proved optimal"
+    status = f"Status: {search.status} ({'stopped by Ctrl-C' if search.interrupted else proof})."
+    return (
+        f"{status}{_refusals_in_words(timetable, search)} Weighted cost {figure(search.cost_min)} min, "
+        f"{_beside_the_rule(timetable, search)}. Lower bound {figure(search.bound_min)} min, gap {search.gap:.1%}."
+    )
+
+
+def _refusals_in_words(timetable: Timetable, search: Search) -> str:
+    if not (by_rule := len(search.by_rule.refusals)):
+        return ""
+    refused = len(timetable.refusals)
+    text = f" It refuses {count(refused, 'run') if refused else 'no run'}, and the φ rule refuses {by_rule:,}."
+    if refused > search.least_refused:
+        fewest = f"only {search.least_refused:,}" if search.least_refused else "none"
+        return f"{text} There may be a timetable that refuses {fewest}."
+    return f"{text} No timetable refuses fewer." if refused else text
+
+
+def _beside_the_rule(timetable: Timetable, search: Search) -> str:
+    """Minutes can be compared only if they are those of the same runs."""
+    if timetable.scenario.refused != search.by_rule.scenario.refused:
+        return f"where the φ rule has {figure(search.phi_cost_min)} for the runs that it keeps"
     saved = search.phi_cost_min - search.cost_min
     share = f"{abs(saved) / search.phi_cost_min:.1%} " if search.phi_cost_min else ""
     change = f"{share}{'less' if saved > 0 else 'more'} than" if saved else "the same as"
-    stopped = " (stopped by Ctrl-C)" if search.interrupted else " (not proved optimal)" if search.gap else " (proved)"
-    return (
-        f"Status: {search.status}{stopped}. Weighted cost {figure(search.cost_min)} min, {change} the φ rule's "
-        f"{figure(search.phi_cost_min)}. Lower bound {figure(search.bound_min)} min, gap {search.gap:.1%}."
-    )
+    return f"{change} the φ rule's {figure(search.phi_cost_min)}"

@@ -6,7 +6,15 @@ it began, it is taken back, so what has been gained elsewhere on a large network
 
 import math
 
-from railsched.optimiser.local.choosing import between, chance, choose_segments, choose_terms, choose_time, choose_train
+from railsched.optimiser.local.choosing import (
+    between,
+    chance,
+    choose_segments,
+    choose_terms,
+    choose_time,
+    choose_train,
+    is_refused,
+)
 from railsched.optimiser.local.paths import find_path
 from railsched.optimiser.local.reinsertion import reinsert, remove
 from railsched.optimiser.local.tables import NEVER, NO_LIMIT, NONE, Graph, Terms
@@ -18,6 +26,8 @@ _MOST_TRAINS = 6
 _SHORTEST_SEGMENT, _LONGEST_SEGMENT = 400.0 * TICKS, 10_000.0 * TICKS
 _TO_THE_END = 0.3
 """The share of moves that plan the whole rest of each route, since a train that gains time meets others elsewhere."""
+_WHOLE_ROUTES = 0.5
+"""Of the moves that try a refused train: the share that plan whole routes, so that another may be refused instead."""
 _FIRST_BUDGET_SECONDS, _SPARE_SECONDS = 240, 30
 _BUDGET_GROWTH, _OVERDUE_GROWTH = 3, 100
 """By how many times a budget grows when no path is within it: before and after it reaches the cost of being overdue."""
@@ -52,8 +62,11 @@ def remove_segments(graph: Graph) -> int:
     start, end = centre - int(width * chance(graph)), centre + int(width * chance(graph))
     count = choose_segments(graph, segments, int(between(graph, 1.0, _MOST_TRAINS + 1.0)), seed, centre, start, end)
     to_the_end = chance(graph) < _TO_THE_END
+    whole = is_refused(graph, seed) and chance(graph) < _WHOLE_ROUTES
     for i in range(count):
-        if to_the_end:
+        if whole:
+            segments[i].first = graph.trains[segments[i].train].entry
+        if to_the_end or whole:
             segments[i].last = graph.trains[segments[i].train].exit
         remove(graph, segments[i])
     return count
@@ -89,11 +102,11 @@ def reinsert_segments(graph: Graph, count: int, limit: float) -> bool:
 def begin_episode(graph: Graph) -> None:
     """Episodes are short and cool while gains are easy, and grow longer and hotter as more work has been done."""
     counters, focus = graph.counters[0], graph.scratch.focus
-    seed = choose_train(graph, graph.whole, graph.sizes.trains)
+    seed = choose_train(graph, graph.whole, graph.sizes.movable)
     centre, size = choose_time(graph, seed, -NEVER, NEVER), int(between(graph, _SMALLEST_FOCUS, _LARGEST_FOCUS))
     counters.start, counters.end = centre - _SPAN_PER_TRAIN * size, centre + _SPAN_PER_TRAIN * size
     counters.focus = choose_segments(graph, focus, size, seed, centre, counters.start, counters.end)
-    effort = min(_MOST_EFFORT, 1 + counters.move / graph.sizes.trains / _MOVES_PER_EFFORT)
+    effort = min(_MOST_EFFORT, 1 + counters.move / graph.sizes.movable / _MOVES_PER_EFFORT)
     counters.moves = counters.moves_left = int(counters.focus * effort) + 1
     costs = 0.0
     for i in range(counters.focus):

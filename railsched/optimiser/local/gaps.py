@@ -1,6 +1,9 @@
 """The places where a step can go in among the claims of other trains. A new gap is made in the first free row."""
 
-from railsched.optimiser.local.tables import FUTURE, NEVER, NONE, PAST, Gap, Graph
+from railsched.model.separation import END
+from railsched.optimiser.local.links import are_mates, held_until, mate_claim
+from railsched.optimiser.local.stops import time_to
+from railsched.optimiser.local.tables import FUTURE, NEVER, NONE, PAST, ClaimRow, Gap, Graph
 from railsched.optimiser.local.timing import ends, may_overlap, pair_of, start_behind
 from railsched.runtime.compiling import kernel
 
@@ -33,7 +36,7 @@ def new_gap(graph: Graph, step: int, passed: int) -> Gap:
     row, following, counters = graph.steps[step], graph.steps[step + 1], graph.counters[0]
     gap = graph.scratch.gaps[counters.gaps]
     gap.step, gap.first_place, gap.end_place = step, counters.places, counters.places + following.claims - row.claims
-    gap.passed, gap.reopens, gap.last_start, gap.last_end, gap.opens = passed, -NEVER, NEVER, NEVER, NEVER
+    gap.passed, gap.reopens, gap.last_start, gap.last_end, gap.opens = passed, -NEVER, row.deadline, NEVER, NEVER
     for i in range(row.closures, following.closures):
         closure = graph.closures[i]
         if i < row.closures + passed:
@@ -59,12 +62,15 @@ def kept_gap(graph: Graph, step: int) -> Gap:
 
 @kernel
 def first_gap(graph: Graph, step: int, unit: int, passed: int, time: int) -> Gap:
-    """The gap on a unit that is open at `time`, or else the last one before that."""
-    gap = new_gap(graph, step, passed)
+    """The gap on a unit that is open at `time`, or else the last one before that. A mate has its own say."""
+    gap, mate = new_gap(graph, step, passed), mate_claim(graph, step)
     for i in range(gap.end_place - gap.first_place):
         place = graph.scratch.places[gap.first_place + i]
         place.lane = graph.claims[graph.steps[step].claims + i].lane + unit
-        place.after = seek(graph, place.lane, max(time, gap.reopens))
+        if mate != NONE and graph.nodes[mate].lane == place.lane:
+            place.after = graph.nodes[mate].after if graph.steps[step].turning == NONE else mate
+        else:
+            place.after = seek(graph, place.lane, max(time, gap.reopens))
         place.before = graph.nodes[place.after].before
     return gap
 
@@ -77,7 +83,7 @@ def next_gap(graph: Graph, gap: Gap) -> bool:
         time = graph.nodes[graph.claims[places[gap.first_place + i].after].step].time
         if time < starts:
             passing, starts = i, time
-    if passing == NONE:
+    if passing == NONE or mate_claim(graph, gap.step) != NONE:
         return False
     first_place, following = gap.first_place, new_gap(graph, gap.step, gap.passed)
     for i in range(count):
@@ -89,10 +95,37 @@ def next_gap(graph: Graph, gap: Gap) -> bool:
 
 
 @kernel
+def parts_mates(graph: Graph, gap: Gap) -> bool:
+    """Whether a gap lies between two mates, or away from its step's own."""
+    if gap.first_place == gap.end_place:
+        return False
+    place, mate = graph.scratch.places[gap.first_place], mate_claim(graph, gap.step)
+    if mate != NONE:
+        return mate != place.before and mate != place.after
+    return are_mates(graph, graph.claims[place.before].step, graph.claims[place.after].step)
+
+
+@kernel
+def _least_lag(graph: Graph, leader: ClaimRow, follower: ClaimRow) -> int:
+    """From the end of a claim to the start of one that follows it closely, if both have their shortest stops."""
+    pair, time = leader.row + follower.column, -NEVER
+    for i in range(graph.pairs[pair].lags, graph.pairs[pair + 1].lags):
+        lag = graph.lags[i]
+        passes = time_to(graph, leader.step, lag.leader_mark) - time_to(graph, leader.step, END)
+        time = max(time, passes + lag.ticks - time_to(graph, follower.step, lag.follower_mark))
+    return time
+
+
+@kernel
 def describe_gap(graph: Graph, gap: Gap) -> bool:
-    """Work out a gap's times from where its places are. False if it would put the train's own claims out of order."""
+    """Work out a gap's times from where its places are.
+
+    False if it would put the train's own claims out of order, or part two mates.
+    """
     steps, claims, nodes = graph.steps, graph.claims, graph.nodes
-    gap.opens, gap.first_end = max(gap.reopens, steps[gap.step].earliest), -NEVER
+    if parts_mates(graph, gap):
+        return False
+    gap.opens, gap.first_end = held_until(graph, gap.step, max(gap.reopens, steps[gap.step].earliest)), -NEVER
     gap.touches, gap.closes, gap.pushed = NEVER, NEVER, NONE
     for i in range(gap.first_place, gap.end_place):
         place = graph.scratch.places[i]
@@ -117,14 +150,16 @@ def describe_gap(graph: Graph, gap: Gap) -> bool:
             if lag == NONE:
                 between_ends = pair_of(graph, mine, behind).between_ends
                 place.follower_step = nodes[step].after
-                lag = start_behind(graph, mine, behind, -steps[gap.step].duration, 0)
+                lag = _least_lag(graph, mine, behind)
                 if lag + nodes[step].least < between_ends:
                     step, lag = place.follower_step, between_ends
+            elif are_mates(graph, gap.step, step):
+                lag = steps[gap.step].turning
             touches = nodes[step].time - lag
             closes = max(touches, free_until(graph, step) - lag)
             if nodes[step].time <= steps[step].latest:
                 gap.last_end = min(gap.last_end, steps[step].latest - lag)
-            gap.touches = min(gap.touches, touches)
+            gap.touches, gap.last_end = min(gap.touches, touches), min(gap.last_end, steps[step].deadline - lag)
             if gap.pushed == NONE or closes < gap.closes:
                 gap.closes, gap.pushed, gap.pushed_step, gap.lead = closes, behind.train, step, lag + steps[step].tail
     return True

@@ -3,24 +3,29 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import fields
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from typing import Any, get_args
 
 import numpy as np
 
 from railsched.model.separation import END, LagTable, Separation, lags, may_follow
 from railsched.optimiser.local.tables import FUTURE, NEVER, NO_LIMIT, NONE, PAST, Graph, Scratch, Sizes
-from railsched.optimiser.problem import FOREVER, TICKS, Plan, Problem, Route, Step, Train, Visit
+from railsched.optimiser.problem import FOREVER, TICKS, Plan, Precedence, Problem, Route, Stage, Step, Train, Visit
 
 _OVERDUE, _NEGLIGIBLE = 1e6, 1000
 """A second overdue costs this many times the highest rate, and a second that is free this many times less than the
 lowest."""
 _SECONDS_PER_LUMP = 600
 """In estimates, a charge that is paid once is spread over this time."""
+_REFUSAL_SECONDS = 100_000
+"""A refusal costs a few times this at the highest rate. That ranks plans nearly as the incumbent does, in floats."""
 _LABELS_PER_STEP = 150
 _MOST_SEGMENTS = 128
 _LAST_TICK = TICKS - 1
 
+_OF_A_STEP = ("claims", "charges", "closures", "feeders", "marks", "dwells", "links")
+"""The tables in which each step has a range of rows, in the order of `StepRow`."""
+_NO_MATE = (0, 0, NONE)
 _ROWS = {name: get_args(kind) for name, kind in (Graph.__annotations__ | Scratch.__annotations__).items()}
 
 
@@ -39,7 +44,7 @@ def as_lists(tables: Any, name: str = "") -> Any:
 
 
 class GraphBuilder:
-    """The tables that never change, which all searches of a problem share."""
+    """The tables that never change, which all searches of a problem share. It is the problem of a `View`."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -50,6 +55,10 @@ class GraphBuilder:
         ]
         rates = [rate for rate in rates if rate] or [1]
         self._least_rate, self._highest_rate = min(rates) / _NEGLIGIBLE, max(rates)
+        self._refusals = sorted({train.refusal for train in problem.trains} - {0})
+        self._links: dict[int, list[tuple[int, bool, int, int]]] = defaultdict(list)
+        self._mates: dict[int, tuple[int, int, int]] = {}
+        self._note_bonds()
 
         on_resource: list[dict[Separation, None]] = [{} for _ in problem.units]
         for resource, separation in (
@@ -70,12 +79,31 @@ class GraphBuilder:
         for units, reach in zip(reversed(problem.units), reversed(self._reach), strict=True):
             self._rows["claims"] += [(end, NONE, 0, 0, 0, 0, 0, reach) for end in (PAST, FUTURE)] * units
 
-        order = sorted(range(len(problem.trains)), key=lambda train: _first_time(problem.trains[train]))
+        self.movable = sum(train.has_choices for train in problem.trains)
+        order = sorted(range(len(problem.trains)), key=lambda train: _turn(problem.trains[train]))
         self._rows["whole"] = [(train, self.entries[train], self.entries[train + 1] - 1) for train in order]
 
-        names = ("trains", "whole", "steps", "claims", "pairs", "lags", "marks", "charges", "closures", "feeders")
+        names = ("trains", "whole", "steps", "pairs", "lags", *_OF_A_STEP)
         self._fixed = {name: np.array(self._rows.pop(name, []), _dtype(name)) for name in names}
         self._fixed["claims"] = np.concatenate([np.zeros(self._first_claim, _dtype("claims")), self._fixed["claims"]])
+
+    def _steps_at(self, stage: Stage) -> range:
+        steps, entry = self.problem.trains[stage.train].stages[stage.place], self.entries[stage.train]
+        return range(entry + steps.start, entry + steps.stop)
+
+    def _note_bonds(self) -> None:
+        """Every sharing is a turnaround."""
+        bonds = self.problem.bonds_of(range(len(self.problem.trains)))
+        turning: dict[tuple[Stage, int], int] = defaultdict(int)
+        for leader, follower, lag, last_held in (bond for bond in bonds if isinstance(bond, Precedence)):
+            turning[leader, follower.train] = lag * TICKS
+            for one, other in product(self._steps_at(leader), self._steps_at(follower)):
+                self._links[one].append((other, True, lag * TICKS, last_held * TICKS + _LAST_TICK))
+                self._links[other].append((one, False, lag * TICKS, last_held * TICKS + _LAST_TICK))
+        for arrives, leaves in (bond.pairs[0] for bond in bonds if not isinstance(bond, Precedence)):
+            first, second = self._steps_at(arrives), self._steps_at(leaves)
+            self._mates.update(dict.fromkeys(first, (second.start, second.stop, turning[arrives, leaves.train])))
+            self._mates.update(dict.fromkeys(second, (first.start, first.stop, NONE)))
 
     def _add_pairs(self, table: LagTable) -> None:
         """A tick for each handover in the same second puts the trains in order, and rules out exchanges."""
@@ -100,59 +128,64 @@ class GraphBuilder:
         return found
 
     def _ranges(self) -> tuple[int, ...]:
-        rows = self._rows
-        return (
-            self._first_claim + len(rows["claims"]),
-            len(rows["charges"]),
-            len(rows["closures"]),
-            len(rows["feeders"]),
-            len(rows["marks"]),
-        )
+        claims, *others = (len(self._rows[name]) for name in _OF_A_STEP)
+        return self._first_claim + claims, *others
 
     def _add_blank_steps(self, count: int) -> None:
-        self._rows["steps"] += [(NONE, -NEVER, NEVER, 0, 0, 0, 0.0, 0, 0, 0, *self._ranges())] * count
+        blank = (NONE, -NEVER, NEVER, 0, 0, 0, 0.0, 0, 0, 0, NEVER, TICKS, *_NO_MATE, *self._ranges())
+        self._rows["steps"] += [blank] * count
 
     def _add_train(self, number: int, train: Train) -> None:
-        rows, entry = self._rows, self.entries[number]
-        rows["trains"].append(
-            (entry, self.entries[number + 1] - 1, train.wanted * TICKS, max(train.per_early_second, self._least_rate))
-        )
+        rows, entry, last = self._rows, self.entries[number], self.entries[number + 1] - 1
+        rounding = next((step.rounding for step in train.steps[1:] if not step.passing), 1) * TICKS
+        early_rate, refusal = max(train.per_early_second, self._least_rate), last - 1 if train.refusal else NONE
+        rows["trains"].append((entry, last, train.wanted * TICKS, early_rate, rounding, refusal, train.has_choices))
         feeders: list[list[int]] = [[] for _ in train.steps]
-        for i, (step, (tail, due, rate)) in enumerate(zip(train.steps, _outlooks(train.steps), strict=True)):
+        for i, (step, (tail, due, rate)) in enumerate(zip(train.steps, _outlooks(train.steps), strict=True), entry):
             for successor in step.successors:
-                feeders[successor].append(entry + i)
+                feeders[successor].append(i)
             times = (step.earliest * TICKS, step.latest * TICKS + _LAST_TICK, step.duration * TICKS, tail * TICKS)
-            priced = i == 0 or bool(step.charges) or step.latest < FOREVER
+            priced = i in (entry, refusal) or bool(step.charges) or step.latest < FOREVER
             keeps_headway = any(claim.separation.stream is not None for claim in step.claims)
-            kind = (step.passing, priced, keeps_headway)
-            rows["steps"].append((number, *times, due * TICKS, max(rate, self._least_rate), *kind, *self._ranges()))
-            rows["feeders"] += feeders[i]
-            if step.charges:
-                rows["charges"] += [
-                    (c.threshold * TICKS, c.per_second or self._least_rate, c.once) for c in step.charges
-                ]
-            if step.closed:
-                rows["closures"] += sorted(
-                    (
-                        (start - step.offset(last)) * TICKS + _LAST_TICK,
-                        start * TICKS + _LAST_TICK if last == END else NEVER,
-                        (end - step.offset(first)) * TICKS,
-                    )
-                    for first, last, start, end in step.closed
-                )
+            kind = (due * TICKS, max(rate, self._least_rate), step.passing, priced, keeps_headway)
+            deadline = NEVER if train.deadline == FOREVER else (train.deadline - tail) * TICKS + _LAST_TICK
+            terms = (deadline, step.rounding * TICKS, *self._mates.get(i, _NO_MATE))
+            rows["steps"].append((number, *times, *kind, *terms, *self._ranges()))
+            rows["feeders"] += feeders[i - entry]
+            rows["links"] += self._links.get(i, ())
+            if i == refusal:
+                rows["charges"].append((step.earliest * TICKS, 0, self._refusal_price(train)))
             if keeps_headway:
                 rows["marks"] += [seconds * TICKS for seconds in step.marks]
+            if step.charges or step.closed or step.dwells:
+                self._add_terms(step)
             for resource, separation in step.claims:
-                place = (entry + i, number, self.first_lane[resource], self.problem.units[resource])
+                place = (i, number, self.first_lane[resource], self.problem.units[resource])
                 rows["claims"].append((*place, *self._in_table[resource][separation], self._reach[resource]))
+
+    def _refusal_price(self, train: Train) -> float:
+        return _REFUSAL_SECONDS * self._highest_rate * (len(self._refusals) + self._refusals.index(train.refusal))
+
+    def _add_terms(self, step: Step) -> None:
+        self._rows["charges"] += [(c.threshold * TICKS, c.per_second or self._least_rate, c.once) for c in step.charges]
+        self._rows["closures"] += sorted(
+            (
+                step.start_for(last, start + 1) * TICKS - 1,
+                start * TICKS + _LAST_TICK if last == END else NEVER,
+                step.start_for(first, end) * TICKS,
+            )
+            for first, last, start, end in step.closed
+        )
+        for mark, stop, requested in step.dwells:
+            seconds = (step.offset(mark), stop.dwell, stop.min_dwell, requested, stop.rounding)
+            self._rows["dwells"].append((mark, *(time * TICKS for time in seconds)))
 
     def graph(self, plan: Plan | None, seed: int) -> Graph:
         """Arrays for one search, which starts from this plan, or else makes its own."""
         trains, widest = len(self.problem.trains), int(np.diff(self._fixed["steps"]["claims"]).max())
         labels = _LABELS_PER_STEP * max(30, int(np.diff(self.entries).max()))
-        sizes = Sizes(
-            trains, self.entries[-1], len(self._fixed["claims"]), labels // 2, labels // 2 * min(widest + 1, 4), labels
-        )
+        gaps, nodes = labels // 2, len(self._fixed["claims"])
+        sizes = Sizes(trains, self.movable, self.entries[-1], nodes, gaps, gaps * min(widest + 1, 4), labels)
         lengths = {
             **dict.fromkeys(("nodes", "trail", "differing"), sizes.nodes),
             **dict.fromkeys(("queue", "first_label"), sizes.steps + 1),
@@ -212,9 +245,9 @@ class GraphBuilder:
         return plan
 
 
-def _first_time(train: Train) -> int:
-    """About when a train first claims something."""
-    return next((step.earliest for step in train.steps if step.claims), 0)
+def _turn(train: Train) -> tuple[bool, int]:
+    """Trains with choices come first, in about the order in which they first claim something."""
+    return not train.has_choices, next((step.earliest for step in train.steps if step.claims), 0)
 
 
 def _outlooks(steps: Sequence[Step]) -> list[tuple[int, int, float]]:

@@ -4,7 +4,9 @@ It is a label-setting search over the steps in order. The cost of a push is an e
 that is pushed. The true cost is known once the path has been put in.
 """
 
+from railsched.model.separation import END
 from railsched.optimiser.local.gaps import describe_gap, first_gap, free_until, kept_gap, locks, next_gap
+from railsched.optimiser.local.stops import rounded, time_at
 from railsched.optimiser.local.tables import NEVER, NO_LIMIT, NONE, Gap, Graph, PathLabel, Segment, Terms
 from railsched.optimiser.local.timing import price
 from railsched.optimiser.problem import TICKS
@@ -67,6 +69,15 @@ def keep_label(graph: Graph, first: int) -> None:
 
 
 @kernel
+def _early_for(graph: Graph, step: int, time: int) -> int:
+    """How early a train must leave to start a step by this time."""
+    row = graph.steps[step]
+    train = graph.trains[row.train]
+    on_time = min(row.due, row.earliest + train.wanted - graph.steps[train.entry].earliest)
+    return rounded(on_time - time // TICKS * TICKS, train.rounding)
+
+
+@kernel
 def enter(graph: Graph, segment: Segment, terms: Terms, budget: float, free: int) -> bool:
     """Take the leading labels into the newest gap. False if none of them can wait until it opens."""
     steps, scratch, counters = graph.steps, graph.scratch, graph.counters[0]
@@ -75,7 +86,7 @@ def enter(graph: Graph, segment: Segment, terms: Terms, budget: float, free: int
     rate = row.rate * PER_TICK
     for i in range(counters.leading):
         old, new = scratch.labels[scratch.leading[i]], scratch.labels[counters.labels]
-        behind, start = scratch.gaps[old.gap], max(old.ready, gap.opens)
+        behind, start = scratch.gaps[old.gap], rounded(max(old.ready, gap.opens), row.rounding)
         cost = old.cost + max(0.0, push_cost(graph, behind, start, terms.push) - old.paid)
         if start > gap.last_start or cost + rate * max(0, start - free) > budget:
             continue
@@ -89,15 +100,17 @@ def enter(graph: Graph, segment: Segment, terms: Terms, budget: float, free: int
                 start = max(start, old.pushed_exit - steps[place.leader_step].tail)
 
         copy_label(old, new)
-        new.gap, new.parent, new.ready = counters.gaps, scratch.leading[i], max(start + row.duration, gap.first_end)
-        new.opened = opened
+        new.gap, new.parent, new.opened = counters.gaps, scratch.leading[i], opened
+        new.ready = max(time_at(graph, gap.step, END, start), gap.first_end)
         leave(graph, behind, start, terms.push, new)
-        if steps[behind.step].passing and old.parent != NONE:
-            leave(graph, scratch.gaps[scratch.labels[old.parent].gap], start, terms.push, new)
+        passed = scratch.leading[i]
+        while steps[scratch.gaps[scratch.labels[passed].gap].step].passing and scratch.labels[passed].parent != NONE:
+            passed = scratch.labels[passed].parent
+            leave(graph, scratch.gaps[scratch.labels[passed].gap], start, terms.push, new)
         if terms.early > 0:
             # The path is timed from the earliest departure. It only has to be as early as its tightest gap.
             tightest = max(start, min(behind.closes + TICKS // 2, behind.last_end, gap.last_start))
-            new.early = max(old.early, min(terms.early, row.due - tightest // TICKS * TICKS))
+            new.early = max(old.early, min(terms.early, _early_for(graph, gap.step, tightest)))
             new.cost += rate * (new.early - old.early)
         if row.priced and segment.first < gap.step < segment.last:
             new.cost += price(graph, gap.step, start)

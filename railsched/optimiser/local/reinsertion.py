@@ -1,7 +1,7 @@
 """Taking part of a train's route out of the plan, and putting a path in its place."""
 
 from railsched.optimiser.local.tables import NO_LIMIT, NONE, Graph, Segment
-from railsched.optimiser.local.timing import changed, charge, enqueue, set_time, settle, wake_followers
+from railsched.optimiser.local.timing import changed, charge, enqueue, set_time, settle, wake_followers, wake_linked
 from railsched.runtime.compiling import kernel
 
 
@@ -17,6 +17,7 @@ def remove(graph: Graph, segment: Segment) -> None:
             changed(graph, link.after).before = link.before
             link.lane = NONE
         if step != segment.first:
+            wake_linked(graph, step)
             charge(graph, step, -1.0)
             changed(graph, step).before = NONE
         step = nodes[step].after

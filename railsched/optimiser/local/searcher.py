@@ -8,8 +8,10 @@ from typing import Any
 from railsched.optimiser.incumbent import Candidate, Incumbent
 from railsched.optimiser.local.annealing import anneal
 from railsched.optimiser.local.compiler import compiled_search
-from railsched.optimiser.local.graph_builder import GraphBuilder, as_lists
+from railsched.optimiser.local.graph_builder import as_lists
 from railsched.optimiser.local.tables import NO_LIMIT, NONE
+from railsched.optimiser.local.view import View
+from railsched.optimiser.problem import FOREVER
 from railsched.runtime.compiling import can_compile
 
 _BURST, _PLAIN_BURST = 200_000, 500
@@ -26,18 +28,22 @@ _PAUSE = 20
 class Searcher:
     """One thread's local search. It works in plain Python until the compiled code is there."""
 
-    def __init__(self, incumbent: Incumbent, builder: GraphBuilder, seed: int) -> None:
-        self._incumbent, self._builder, self._seed = incumbent, builder, seed
+    def __init__(self, incumbent: Incumbent, view: View, seed: int) -> None:
+        self._incumbent, self._view, self._seed = incumbent, view, seed
         self.lacks_compiled_code = False
         self._compiled: Any = None
         self._graph: Any = None
         self._known: Candidate | None = None
         """The best plan that it has handed in or taken up."""
+        self._unusable: Candidate | None = None
+        """A plan that it cannot start from. It waits for the next."""
         self._handed_in, self._next_hand_in, self._next_look = NO_LIMIT, 0.0, 0.0
 
     def run(self) -> None:
         """Search until the time is up or the matter is settled."""
-        incumbent, size = self._incumbent, self._builder.entries[-1]
+        incumbent, size = self._incumbent, self._view.builder.entries[-1]
+        if not self._view.builder.movable:
+            return
         while size < _MEDIUM and incumbent.seconds_left() and not self._has_glanced():
             self._search(_GLANCE_SECONDS)
         if size < _MEDIUM and incumbent.seconds_left() < _LOADING_SECONDS and "numba" not in sys.modules:
@@ -55,7 +61,9 @@ class Searcher:
             self._search(incumbent.seconds_left())
 
     def _has_glanced(self) -> bool:
-        return self._incumbent.best is not None and self._graph is not None and self._counters("work") >= _GLANCE_WORK
+        return self._unusable is not None or (
+            self._incumbent.best is not None and self._graph is not None and self._counters("work") >= _GLANCE_WORK
+        )
 
     def _counters(self, name: str) -> Any:
         counters = self._graph.counters[0]
@@ -65,23 +73,39 @@ class Searcher:
         incumbent, end = self._incumbent, time.monotonic() + seconds
         while incumbent.seconds_left() and time.monotonic() < end:
             best = incumbent.best
+            if best is not None and best is self._unusable:
+                incumbent.finished.wait(_GLANCE_SECONDS)
+                continue
             is_behind = best is not None and (self._known is None or best[:2] < self._known[:2])
             if self._graph is None or (is_behind and time.monotonic() >= self._next_look):
                 self._start_from(best)
             self._burst()
-            if (
-                self._counters("placed") == NONE
-            ):  # Its trains exchange places in no time, which this search cannot show.
-                self._start_from(None)
-                self._known = best
-            if time.monotonic() >= self._next_hand_in:
+            if self._counters("placed") == NONE:
+                self._start_otherwise()
+            elif time.monotonic() >= self._next_hand_in:
                 self._hand_in()
         if self._graph is not None:
             self._hand_in()
 
+    def _start_otherwise(self) -> None:
+        """The search cannot show a plan whose trains exchange places in no time, nor always one that waits at halts."""
+        problem, start = self._incumbent.problem, self._known
+        assert start is not None
+        at_halts = {train for train, route in enumerate(start.plan) if any(visit.marks for visit in route)}
+        if not problem.bonds and all(train.deadline == FOREVER for train in problem.trains):
+            self._start_from(None)
+            self._known = start
+        elif at_halts - self._view.frozen and (view := View(problem, start.plan, at_halts)).builder.movable:
+            self._view = view
+            self._start_from(start)
+        else:
+            self._graph, self._unusable = None, start
+
     def _start_from(self, start: Candidate | None) -> None:
         began, self._seed = time.monotonic(), self._seed + 1
-        graph: Any = self._builder.graph(start and start.plan, self._seed)
+        if start and not self._view.fits(start.plan):
+            self._view = View(self._incumbent.problem, start.plan)
+        graph: Any = self._view.builder.graph(start and self._view.inward(start.plan), self._seed)
         graph.counters["move"] = 0 if self._graph is None else self._counters("move")
         if self._compiled:
             from railsched.runtime.addresses import Addresses
@@ -96,7 +120,7 @@ class Searcher:
     def _hand_in(self) -> None:
         if self._counters("best") < self._handed_in - 1e-3:
             began, self._handed_in = time.monotonic(), self._counters("best")
-            found = self._incumbent.offer(self._builder.plan(self._graph.best))
-            if found and (self._known is None or found[:2] < self._known[:2]):
+            found = self._incumbent.offer(self._view.outward(self._view.builder.plan(self._graph.best)))
+            if found is None or self._known is None or found[:2] < self._known[:2]:
                 self._known = found
             self._next_hand_in = began + _PAUSE * (time.monotonic() - began)

@@ -119,11 +119,16 @@ class TrainRow:
     exit: int
     wanted: int
     early_rate: float
+    rounding: int
+    """That of its first departure."""
+    refusal: int
+    """The step that it takes if it is refused, or NONE."""
+    has_choices: int
 
 
 @dataclass(slots=True)
 class StepRow:
-    """Its claims, charges, closures and feeders (the steps that lead to it) end where those of the next row begin."""
+    """Its rows in the tables from `claims` on end where the next step's begin. Its feeders lead to it."""
 
     train: int
     earliest: int
@@ -137,11 +142,21 @@ class StepRow:
     passing: int
     priced: int
     keeps_headway: int
+    deadline: int
+    """If it starts later, its train cannot keep its deadline."""
+    rounding: int
+    first_mate: int
+    end_mate: int
+    """Its mate is one of the steps from the first up to, but not including, this."""
+    turning: int
+    """The least time from its start to its mate's. NONE for the mate that leaves."""
     claims: int
     charges: int
     closures: int
     feeders: int
     first_mark: int
+    dwells: int
+    links: int
 
 
 @dataclass(slots=True)
@@ -197,6 +212,28 @@ class ClosureRow:
 
 
 @dataclass(slots=True)
+class DwellRow:
+    """A stop that may be cut or rounded. It begins at `mark`, at least `offset` after the start of its step."""
+
+    mark: int
+    offset: int
+    longest: int
+    shortest: int
+    requested: int
+    rounding: int
+
+
+@dataclass(slots=True)
+class LinkRow:
+    """A `Precedence`, as the step at one end has it."""
+
+    other: int
+    leads: int
+    lag: int
+    last_held: int
+
+
+@dataclass(slots=True)
 class Node:
     """A step's place on its train's route, or a claim's place in its lane."""
 
@@ -247,6 +284,8 @@ class Sizes(NamedTuple):
     """The number of rows in each table, which compiled code cannot ask for."""
 
     trains: int
+    movable: int
+    """How many of the trains have choices."""
     steps: int
     nodes: int
     gaps: int
@@ -260,7 +299,7 @@ class Graph(NamedTuple):
     sizes: Sizes
     trains: list[TrainRow]
     whole: list[Segment]
-    """Every train from end to end, in the order in which they first get a path."""
+    """Every train from end to end, in the order in which they first get a path. Those with no choices are last."""
     steps: list[StepRow]
     claims: list[ClaimRow]
     """It is padded in front, so that a claim has the same number here as in `nodes`."""
@@ -271,6 +310,8 @@ class Graph(NamedTuple):
     """For each step that keeps a headway, the least time from its start to marks 1, 2, ..."""
     charges: list[ChargeRow]
     closures: list[ClosureRow]
+    dwells: list[DwellRow]
+    links: list[LinkRow]
     nodes: list[Node]
     """Of the steps, then of the claims, and last of the two ends of each lane, counting backwards."""
     trail: list[Node]

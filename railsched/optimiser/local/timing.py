@@ -1,6 +1,8 @@
 """Keeps each step at the earliest time that the routes and the order in the lanes allow, and undoes moves."""
 
-from railsched.model.separation import END, START
+from railsched.model.separation import END
+from railsched.optimiser.local.links import are_mates, held_until, mate_claim, still_too_late, track_left_at
+from railsched.optimiser.local.stops import done_at, rounded, start_for, time_at
 from railsched.optimiser.local.tables import NEVER, NO_LIMIT, NONE, ClaimRow, Graph, Node, PairRow
 from railsched.optimiser.problem import TICKS
 from railsched.runtime.compiling import kernel
@@ -77,13 +79,6 @@ def may_overlap(graph: Graph, leader: ClaimRow, follower: ClaimRow) -> bool:
 
 
 @kernel
-def _time_to(graph: Graph, step: int, mark: int) -> int:
-    if mark in (START, END):
-        return 0 if mark == START else graph.steps[step].duration
-    return graph.marks[graph.steps[step].first_mark + mark - 1]
-
-
-@kernel
 def start_behind(graph: Graph, leader: ClaimRow, follower: ClaimRow, start: int, end: int) -> int:
     """The earliest start of a claim behind another train's, which lasts from `start` to `end`."""
     return end + leader.release if leader.release != NONE else _start_by_pair(graph, leader, follower, start, end)
@@ -96,14 +91,14 @@ def _start_by_pair(graph: Graph, leader: ClaimRow, follower: ClaimRow, start: in
         return end + graph.pairs[pair].release
     for i in range(graph.pairs[pair].lags, graph.pairs[pair + 1].lags):
         lag = graph.lags[i]
-        passes = end if lag.leader_mark == END else start + _time_to(graph, leader.step, lag.leader_mark)
-        time = max(time, passes + lag.ticks - _time_to(graph, follower.step, lag.follower_mark))
+        passes = end if lag.leader_mark == END else time_at(graph, leader.step, lag.leader_mark, start)
+        time = max(time, start_for(graph, follower.step, lag.follower_mark, passes + lag.ticks))
     return time
 
 
 @kernel
 def first_start(graph: Graph, step: int, time: int) -> int:
-    """The first time from `time` on at which the claims ahead and the closures let a step start."""
+    """The first time from `time` on at which the claims ahead, the links and the closures let a step start."""
     claims, nodes, row, following = graph.claims, graph.nodes, graph.steps[step], graph.steps[step + 1]
     time = max(time, row.earliest)
     if nodes[step].lane == NONE:
@@ -111,15 +106,18 @@ def first_start(graph: Graph, step: int, time: int) -> int:
     for claim in range(row.claims, following.claims):
         mine, other = claims[claim], nodes[claim].before
         while ends(graph, other) + mine.reach > time:
-            if claims[other].train != mine.train:
+            if claims[other].train != mine.train and not are_mates(graph, step, claims[other].step):
                 start = nodes[claims[other].step].time
                 time = max(time, start_behind(graph, claims[other], mine, start, ends(graph, other)))
             other = nodes[other].before
+    if row.links < following.links:
+        time = still_too_late(graph, step, held_until(graph, step, time))
+    time = rounded(time, row.rounding)
     for i in range(row.closures, following.closures):
         closure = graph.closures[i]
-        caught = time > closure.last_start or nodes[nodes[step].after].time > closure.last_end
+        caught = time > closure.last_start or track_left_at(graph, step) > closure.last_end
         if caught or nodes[step].time >= closure.reopens:
-            time = max(time, closure.reopens)
+            time = rounded(max(time, closure.reopens), row.rounding)
     return time
 
 
@@ -168,8 +166,21 @@ def wake_followers(graph: Graph, step: int, end: int) -> None:
 
 
 @kernel
+def wake_linked(graph: Graph, step: int) -> None:
+    """Queue the steps that are held for this one, and a mate whose set must leave before a closure."""
+    row, following = graph.steps[step], graph.steps[step + 1]
+    for i in range(row.links, following.links):
+        if graph.links[i].leads and graph.nodes[graph.links[i].other].before != NONE:
+            enqueue(graph, graph.links[i].other)
+    if row.closures < following.closures and row.turning == NONE and mate_claim(graph, step) != NONE:
+        enqueue(graph, graph.claims[mate_claim(graph, step)].step)
+
+
+@kernel
 def settle(graph: Graph, limit: float) -> bool:
-    """Work out the times of the queued steps, and of all that depend on them. False if trains wait in a circle.
+    """Work out the times of the queued steps, and of all that depend on them.
+
+    False if trains wait in a circle, or one misses its deadline.
 
     With a `limit` on the cost, the queue holds one step that has just been put in, and times only rise. Any new circle
     goes through that step, and so shows itself by making it later a second time.
@@ -183,10 +194,12 @@ def settle(graph: Graph, limit: float) -> bool:
         step = dequeue(graph)
         node = nodes[step]
         before, old = node.before, node.time
-        time = old if before == NONE else nodes[before].time + nodes[before].least
+        time = old if before == NONE else done_at(graph, before, nodes[before].time)
         time = first_start(graph, step, time if origin == NONE else max(time, old))
-        if steps[step].passing and node.lane != NONE:  # It is held up by all that holds up its next step.
-            time = max(time, first_start(graph, node.after, time) // TICKS * TICKS)
+        passed = step
+        while steps[passed].passing and nodes[passed].lane != NONE:  # It is held up by all that holds up the next.
+            passed = nodes[passed].after
+            time = max(time, first_start(graph, passed, time) // TICKS * TICKS)
         follows = before != NONE and nodes[before].lane != NONE
         if follows:
             time = first_end(graph, before, time)
@@ -196,15 +209,18 @@ def settle(graph: Graph, limit: float) -> bool:
             continue
         if (step == origin and not first) or counters.work > give_up or counters.cost > limit:
             return False
+        if time > steps[step].deadline:
+            return False
         first = False
 
         set_time(graph, step, time)
         if node.after != NONE:
             enqueue(graph, node.after)
         if node.lane != NONE and steps[step].keeps_headway:
-            wake_followers(graph, step, max(time, old) + node.least)
+            wake_followers(graph, step, done_at(graph, step, max(time, old)))
         if follows:
             wake_followers(graph, before, max(time, old))
+        wake_linked(graph, step)
     return True
 
 
