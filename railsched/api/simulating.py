@@ -71,6 +71,7 @@ def simulate(
 
     Raises:
         InputError: If the rule cannot be used with this source, or the cluster cannot be reached.
+        NoSolutionError: If a scenario's wishes cannot all hold.
     """
     found = simulation_of(
         source,
@@ -101,7 +102,7 @@ def tune(
     workers: int | None = None,
     cluster: str | None = None,
 ) -> Tuning:
-    """Find the rule's settings that meet the targets with the least weighted mean wait.
+    """Find the rule's settings that meet the targets with the fewest refusals and the least weighted mean wait.
 
     Args:
         source: A scenario or traffic, or the path of either.
@@ -119,6 +120,7 @@ def tune(
 
     Raises:
         InputError: If a target cannot be understood, or the rule cannot be tuned in that way.
+        NoSolutionError: If a scenario's wishes cannot all hold.
     """
     source, sentences = as_source(source), as_list("targets", targets, _TARGET)
     with open_executor(workers, cluster) as pool:

@@ -57,6 +57,7 @@ def sweep(
 
     Raises:
         InputError: If the class is not known, the rule has no φ, or the files cannot be written.
+        NoSolutionError: If a scenario's wishes cannot all hold.
     """
     folder = as_optional_path("out", out)
     found = sweep_of(

@@ -66,7 +66,7 @@ def _print_sweep(sweep: Sweep) -> None:
         _print_curves("Refused", sweep, refusals | {"number of actual requests": sweep.refused})
     _print_curves("Mean wait in minutes", sweep, columns)
     if sweep.refused:
-        print_paragraph("A refused run adds no minutes, so a mean can fall only because more runs are refused.")
+        print_paragraph("A refused run adds no minutes, so a mean may fall just because more runs are refused.")
     if sweep.varied:
         print_paragraph(f"Only the φ of {sweep.varied} varies.")
     for name in sweep.predicted:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from railsched.model.checker import require_consistent
 from railsched.model.requests import RunName
 from railsched.model.rules import FCFS_RULE, OPTIMAL, PHI_RULE
 from railsched.model.scenario import Scenario, require_phi
@@ -79,6 +80,7 @@ def compare_rules(
     phis = DEFAULT_PHIS if phis is None else sorted(set(map(float, phis)))
     for phi in phis:
         require_phi(phi)
+    require_consistent(scenario)
     each_phi = [(f"phi {phi:g}", PHI_RULE, phi) for phi in phis]
     variants = [(FCFS_RULE, FCFS_RULE, None), *each_phi, ("phi as set", PHI_RULE, None)]
     results = pool.map(partial(_result, scenario), variants, "Scheduling")

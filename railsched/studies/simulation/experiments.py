@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railsched.model.checker import require_consistent
 from railsched.model.questions import Questions
 from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic
@@ -72,6 +73,8 @@ def simulate(
         note_if_phi_is_unused(source, rule)
     seed = whole_number("seed", seed, 0)
     trains = None if trains is None else whole_number("trains", trains, 1)
+    if isinstance(source, Scenario):
+        require_consistent(source)
     if shift_min is not None:
         simulation = _simulate_shifts(source, rule, shift_min, trains, seed, questions, pool)
     else:

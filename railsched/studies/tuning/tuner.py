@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
+from railsched.model.checker import require_consistent
 from railsched.model.constraint_kinds import can_refuse
 from railsched.model.rules import Demand, rule_named
 from railsched.model.scenario import Scenario
@@ -124,6 +125,8 @@ def tune(
             raise source.problem(fault, "Leave out the targets and the way of tuning.")
         return tune_tasks(source, seed, pool) if source.record.demand is Demand.JOBS else tune_refusal(source)
 
+    if isinstance(source, Scenario):
+        require_consistent(source)
     runs = random_runs(source, rule)
     space = class_space(source, rule, runs.requested, order)
     names = [name for name in runs.names if name in runs.requested]
