@@ -9,7 +9,7 @@ from railsched.model.scenario import Scenario
 from railsched.queueing.gamma import Floats
 from railsched.scheduling.trial import trial
 from railsched.studies.inputs import AnyClass
-from railsched.studies.planning import plan
+from railsched.studies.planning.rounds import within_tolerances
 
 
 def needs_planning(scenario: Scenario) -> bool:
@@ -19,10 +19,14 @@ def needs_planning(scenario: Scenario) -> bool:
 
 
 def planned_waits(scenario: Scenario, rule: str) -> Floats:
-    """Each request's scheduled waiting time in minutes, or NaN if it is refused."""
+    """Each request's scheduled waiting time in minutes, or NaN if it is refused.
+
+    It is for the caller to `require_consistent`. Random requests fail that test, as when more sets ask to stand at a
+    station than it has tracks, and the rule then makes them wait.
+    """
     if not needs_planning(scenario):
         return trial(scenario, rule) / 60
-    timetable = plan(scenario, rule)
+    timetable = within_tolerances(scenario, rule)
     runs = np.ones(len(scenario.requests), bool)
     runs[[number for number, _ in timetable.scenario.refused]] = False
     waits = np.full(len(runs), np.nan)

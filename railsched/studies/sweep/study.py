@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from railsched.formats.diagnostics import did_you_mean
+from railsched.model.checker import require_consistent
 from railsched.model.constraint_kinds import can_refuse
 from railsched.model.questions import Questions
 from railsched.model.rules import PHI_RULE
@@ -101,7 +102,8 @@ def sweep(
     )
     lengths = [length for length in dict.fromkeys(lengths) if length]
     _require_phi_matters(source, varied)
-    source = source.whole if isinstance(source, Scenario) else source
+    if isinstance(source, Scenario):
+        require_consistent(source := source.whole)
     refuses = isinstance(source, Scenario) and can_refuse(source)
     phis = tuple(step / (steps - 1) for step in range(steps))
     variants = [_with_phi(source, varied, phi) for phi in phis]
