@@ -92,9 +92,9 @@ def test_a_long_chain_is_cut_where_it_has_most_time_to_spare_and_the_result_says
 def test_tolerances_give_the_share_refused_that_theory_does(read):
     classes = "class,priority,speed_kmh,max_wait_min\nHigh,1,60,0"
     scenario = read(stations=SECTION, classes=classes, requests=short("1,High,A,B,08:00", "2,High,B,A,08:50"))
-    one, again = (railsched.simulate(scenario, trains=2000, seed=1, workers=1) for _ in range(2))
     # Erlang's loss formula, for a load of 1/3.
-    assert one.p_refused_low[0] < 1 / 4 < one.p_refused_high[0] < 0.3
+    assert np.isnan(waits_of(scenario, "High", 3000)).mean() == pytest.approx(1 / 4, abs=0.025)
+    one, again = (railsched.simulate(scenario, trains=8, shift_min=60, seed=1, workers=1) for _ in range(2))
     assert one.equals(again) and one.mean_wait_min[0] == 0 and "The tolerances hold." in one.attrs["method"]
 
 
@@ -102,9 +102,9 @@ def test_a_class_that_is_always_refused_has_its_share_and_no_waits(write, run):
     classes = "class,priority,speed_kmh,max_wait_min\nHigh,1,60,\nLow,2,60,5"
     requests = short("1,High,A,B,06:00", "2,Low,A,B,08:00")
     folder = write(classes=classes, requests=requests, closures="from,to,start,end\nA,B,07:00,12:00")
-    low = railsched.simulate(folder, shift_min=5, trains=40, workers=1).iloc[1]
+    low = railsched.simulate(folder, shift_min=5, trains=8, workers=1).iloc[1]
     assert (low.p_refused, low.p_refused_unshifted, low.trains) == (1, 1, 0) and np.isnan(low.mean_wait_min)
-    assert "Low: all of its requests were refused." in run("simulate", folder, "--shift", 5, "--trains", 40)[1]
+    assert "Low: all of its requests were refused." in run("simulate", folder, "--shift", 5, "--trains", 8)[1]
 
 
 def test_a_shift_moves_neither_a_fixed_run_nor_the_set_that_it_needs(read):

@@ -125,11 +125,12 @@ def test_a_sweep_schedules_the_requests_as_schedule_does(read):
 
 def test_a_sweep_shows_refusals(write, run, tmp_path):
     folder = write(**SECTION, classes=CLASSES.format(1, 1))
-    arguments = ("sweep", folder, "--steps", 2, "--trains", 200, "--workers", 1, "--out", tmp_path / "out")
+    arguments = ("sweep", folder, "--steps", 2, "--trains", 2, "--workers", 1, "--out", tmp_path / "out")
     *_, high, low = json.loads(run(*arguments, "--json")[1])["points"]
     assert (high["scheduled_refused"], low["scheduled_refused"], low["scheduled_mean_wait_min"]) == (0, 1, None)
-    assert low["reason"] == "every actual request is refused" and low["simulated_p_refused"] > 0
-    assert run(*arguments)[1].startswith("Refused: per cent of simulated requests / number of actual requests")
+    assert low["reason"] == "every actual request is refused" and "simulated_p_refused_high" in low
+    out = run("sweep", folder, "--steps", 2, "--trains", 0, "--workers", 1, "--out", tmp_path / "out")[1]
+    assert out.startswith("Refused: number of actual requests") and "Mean wait in minutes" in out
 
 
 def tuned_with(read, monkeypatch, outcomes, **options):

@@ -55,7 +55,8 @@ def simulate(
         source: A scenario or traffic, or the path of either.
         rule: In place of a traffic file's own rule, or of the φ rule for a scenario.
         phi: One φ for every class, or a dict of φ by class.
-        trains: How many to count. The default is 1,000,000 for traffic and 100,000 for a scenario.
+        trains: How many to count. The default is 1,000,000 for traffic and 100,000 for a scenario, or 5,000 if it has
+            tolerances.
         seed: For the random numbers. The same seed gives the same figures, on any number of workers.
         shift_min: Moves a scenario's own requests by up to this, either way, and draws no new ones.
         quantiles: As for `predict`.
@@ -110,7 +111,8 @@ def tune(
         targets: Sentences such as "95% of Freight under 30 minutes" or "mean of Freight under 10 minutes".
         order: Whether to choose the priorities too.
         by: "theory", "simulation" or "requests". The default is theory where it can answer, and else simulation.
-        trains: How many to simulate for each setting. The default is 100,000 for traffic and 10,000 for a scenario.
+        trains: How many to simulate for each setting. The default is 100,000 for traffic and 10,000 for a scenario,
+            or 500 if it has tolerances.
         seed: For the random numbers.
         workers: How many cores to use. The default is all.
         cluster: The address of a Dask scheduler to run on instead.

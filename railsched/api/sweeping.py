@@ -45,7 +45,7 @@ def sweep(
         source: A scenario or traffic, or the path of either.
         steps: How many values of φ.
         trains: The length of each simulation, or several lengths, or 0 for none. The default is 100,000 for traffic
-            and 10,000 for a scenario.
+            and 10,000 for a scenario, or 500 if it has tolerances.
         class_name: Varies this class's φ alone.
         seed: For the random numbers.
         out: A folder to write sweep.csv and sweep.png to.

@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="N",
         help="to simulate at each φ, or 0 for none; repeat it for more panels "
-        "(default: 100,000 for a traffic file, 10,000 for a scenario)",
+        "(default: 100,000 for a traffic file, 10,000 for a scenario, 500 with tolerances)",
     )
     parser.add_argument("--class", dest="class_name", metavar="NAME", help="vary this class's φ alone")
     flags.add_seed(parser)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railsched.model.checker import require_consistent
+from railsched.model.constraint_kinds import can_refuse
 from railsched.model.questions import Questions
 from railsched.model.scenario import Scenario
 from railsched.model.traffic import Traffic
@@ -37,6 +38,8 @@ from railsched.studies.simulation.warm_up import find_warm_up
 
 _SECTION_TRAINS, _LINE_TRAINS, _SHIFTED_RUNS = 1_000_000, 100_000, 1000
 """Unless the user says: the trains on one block section and on a line, and the most runs of shifted requests."""
+_REFUSABLE_TRAINS, _REFUSABLE_RUNS = 5000, 50
+"""Likewise on a line with tolerances, where the choice of runs to refuse takes far longer than a pass of the rule."""
 _LONGEST_SHIFT_MIN = 366 * 24 * 60
 _BOTH_MOMENTS = 2
 """A class with so many finite moments has a mean and a standard deviation."""
@@ -88,7 +91,9 @@ def simulate(
 
 def default_trains(source: Scenario | Traffic) -> int:
     """How many to simulate unless the user says. A train on a line costs far more than one on a single section."""
-    return _LINE_TRAINS if isinstance(source, Scenario) else _SECTION_TRAINS
+    if not isinstance(source, Scenario):
+        return _SECTION_TRAINS
+    return _REFUSABLE_TRAINS if can_refuse(source) else _LINE_TRAINS
 
 
 def simulate_all(experiments: Sequence[Experiment], questions: Questions, pool: Executor) -> list[Simulation]:
@@ -145,8 +150,8 @@ def _simulate_shifts(
         raise InputError(Diagnostic("shift", "a traffic file has no requests to move", "Give a scenario, or no shift."))
     if not 0 <= shift_min <= _LONGEST_SHIFT_MIN:
         raise InputError(Diagnostic("shift", f"{shift_min:g} is not from 0 to a year", "Give minutes, such as 5."))
-    requests = len(source.requests)
-    runs = math.ceil(trains / requests) if trains else max(GROUPS, min(_SHIFTED_RUNS, _LINE_TRAINS // requests))
+    requests, most = len(source.requests), _REFUSABLE_RUNS if can_refuse(source) else _SHIFTED_RUNS
+    runs = math.ceil(trains / requests) if trains else max(GROUPS, min(most, default_trains(source) // requests))
     shifted, unshifted = ShiftedRuns(source, rule, shift_min), planned_waits(source, rule)
     plan = RunPlan(shifted, runs * requests, runs, 0, tuple(questions.over_min), seed)
     (groups,) = carry_out([plan], pool)

@@ -28,6 +28,8 @@ _REQUESTS_SAMPLED = 200
 """To estimate how many block sections a train passes."""
 _LINE_WORK_PER_PASSAGE = 12
 """One passage on a line takes about as long to schedule as this many trains on a lone block section."""
+_TIMES_MORE_TO_REFUSE = 50
+"""And about so many times longer with tolerances."""
 
 
 class SimulatedTrains(NamedTuple):
@@ -110,8 +112,8 @@ class _ScenarioRuns:
         self.names = tuple(scenario.classes)
         self._kinds = scenario.class_numbers()
         self.requested = frozenset(self.names[kind] for kind in np.unique(self._kinds))
-        self.work_per_train = _work_per_train(scenario)
         self.refuses = can_refuse(scenario)
+        self.work_per_train = _work_per_train(scenario) * (_TIMES_MORE_TO_REFUSE if self.refuses else 1)
         self._needs_planning = needs_planning(scenario)
 
     def _schedule(self, copies: Copies) -> SimulatedTrains:

@@ -18,8 +18,8 @@ _BATCHES = 64
 _SHORTEST_BATCH = 8
 _MOST_WORK, _LONGEST_BATCH = 2**24, 2**14
 """Limits on the longest pilot run: in `Runs.work_per_train`, and in trains to a batch."""
-_LEAST_GROWTH = 16
-"""Whatever those limits say, the batches may grow this many times."""
+_LEAST_GROWTH, _LEAST_GROWTH_WITH_REFUSALS = 16, 4
+"""Whatever those limits say, the batches may grow this many times. Refusals keep queues short, and are slow to plan."""
 _TRAINS_TO_JUDGE = 4 * _BATCHES
 """A class with fewer in a pilot run may have a memory that does not show."""
 _SHARE_TO_JAM = 4
@@ -43,7 +43,8 @@ class WarmUp(NamedTuple):
 def find_warm_up(runs: Runs, saturated: Collection[str], seed: int) -> WarmUp:
     """The classes known to be `saturated` are not waited for."""
     batch = max(_SHORTEST_BATCH, runs.trains_under_way)
-    longest = max(min(_MOST_WORK // runs.work_per_train // _BATCHES, _LONGEST_BATCH), _LEAST_GROWTH * batch)
+    growth = _LEAST_GROWTH_WITH_REFUSALS if runs.refuses else _LEAST_GROWTH
+    longest = max(min(_MOST_WORK // runs.work_per_train // _BATCHES, _LONGEST_BATCH), growth * batch)
     needs = np.full(len(runs.names), batch)
     open_ = np.array([name in runs.requested and name not in saturated for name in runs.names])
     allowed = np.full(len(runs.names), _FORGOTTEN)

@@ -17,7 +17,7 @@ from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.workers import Executor
 from railsched.studies.inputs import classes_of, under_rule, whole_number, with_classes
 from railsched.studies.planned_waits import refusal_rank
-from railsched.studies.simulation.experiments import Experiment
+from railsched.studies.simulation.experiments import Experiment, default_trains
 from railsched.studies.simulation.methods import on_drawing
 from railsched.studies.simulation.runs import random_runs
 from railsched.studies.tuning.classes import Classes, ClassSpace, class_space, without_idle_pairs
@@ -37,8 +37,6 @@ from railsched.studies.tuning.targets import Target, read_targets
 _MOST_TRIED, _FEWEST_TRIED = 1600, 150
 _WORK = 10**8
 """Of a search that schedules trains, as `Runs.work_per_train` counts it."""
-_SECTION_TRAINS, _LINE_TRAINS = 100_000, 10_000
-"""The sample on which each set of settings is judged, unless the user says."""
 _FEWEST_TRAINS = 100
 _CHECKED_ON_TIMES_AS_MANY = 10
 _UNKNOWN_COST = (math.inf,) * 5
@@ -131,7 +129,7 @@ def tune(
     space = class_space(source, rule, runs.requested, order)
     names = [name for name in runs.names if name in runs.requested]
     goals = read_targets(sentences, names)
-    usual = _LINE_TRAINS if isinstance(source, Scenario) else _SECTION_TRAINS
+    usual = default_trains(source) // _CHECKED_ON_TIMES_AS_MANY
     sample = usual if trains is None else whole_number("trains", trains, _FEWEST_TRAINS)
     judge = _Judge(source, rule, by or "theory", goals, _weights(source), sample, seed, _refusable(source))
     if judge.by == "theory" and (lack := _lack_of_theory(judge, space, strict=by is None)):
