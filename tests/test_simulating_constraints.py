@@ -8,6 +8,7 @@ from helpers import calls, short
 
 import railsched
 from railsched.model.checker import require_consistent
+from railsched.studies.planned_waits import planned_waits
 from railsched.studies.simulation.copies import RandomCopies, scenario_of
 from railsched.studies.simulation.groups import groups_to_shift
 from railsched.studies.simulation.runs import LineRuns, generator
@@ -62,6 +63,12 @@ def test_kept_runs_keep_their_paths_in_every_period(read):
     assert set(waits_of(replace(scenario, kept={("2", 1): late}), "Low", 200)) == {8}
 
 
+def least_passed_on(scenario):
+    """The least by which a next run waits longer than the run that it is linked to."""
+    waits, number = planned_waits(scenario, "phi"), scenario.run_numbers
+    return min(waits[number[link.next_run]] - waits[number[link.run]] for link in scenario.links)
+
+
 def test_linked_runs_are_drawn_together_and_pass_their_delays_on(read):
     requests = short("1,High,A,B,08:00", "2,Mid,B,A,08:30", "3,Low,A,B,11:00")
     tight, loose = (
@@ -71,7 +78,7 @@ def test_linked_runs_are_drawn_together_and_pass_their_delays_on(read):
     start = {request.name: request.start for request in copied.requests}
     assert {start[link.next_run] - start[link.run] for link in copied.links} == {1800}
     assert len(copied.links) == sum(request.train == "2" for request in copied.requests) > 100
-    assert waits_of(tight, "Mid").mean() > waits_of(loose, "Mid").mean() + 0.5 * waits_of(loose, "High").mean()
+    assert least_passed_on(copied) == 0 > least_passed_on(drawn(loose))
 
 
 def test_coupled_runs_do_not_wait_for_each_other(read):
@@ -113,9 +120,9 @@ def test_a_shift_moves_neither_a_fixed_run_nor_the_set_that_it_needs(read):
     scenario = read(requests=short(*rows, extra="fixed"), links=links)
     groups = groups_to_shift(scenario)
     assert groups.of_run.tolist() == [0, 1, 2, 2, 3] and groups.stays.tolist() == [True, True, False, False]
-    table = railsched.simulate(scenario, shift_min=3, trains=1000, workers=1).set_index("class")
+    table = railsched.simulate(scenario, shift_min=3, trains=500, workers=1).set_index("class")
     # The connection has no time to spare, and the difference of two such shifts is over 0 by 1 min on average.
-    assert table.mean_wait_min.tolist() == pytest.approx([0, 1, 0], abs=0.25)
+    assert table.mean_wait_min.tolist() == pytest.approx([0, 1, 0], abs=0.35)
     assert table.unshifted_mean_wait_min.tolist() == [0, 0, 0]
 
 

@@ -48,8 +48,10 @@ class _Best(NamedTuple):
     interrupted: bool = False
 
 
-def optimum(scenario: Scenario, time_limit: float, max_wait_min: float | None = None) -> Timetable:
-    """The result has passed the checker, and its `search` is set. It is the φ rule's unless a better one is found."""
+def optimum(
+    scenario: Scenario, time_limit: float, max_wait_min: float | None = None, rule: str = PHI_RULE
+) -> Timetable:
+    """The result has passed the checker, and its `search` is set. It is the rule's unless a better one is found."""
     started = time.monotonic()
     if not 0 < time_limit < math.inf:
         raise InputError(Diagnostic("time_limit", f"{time_limit:g} is not a time above 0", "Give seconds, such as 30."))
@@ -57,7 +59,7 @@ def optimum(scenario: Scenario, time_limit: float, max_wait_min: float | None = 
         raise InputError(Diagnostic("max_wait_min", f"{max_wait_min:g} is not 0 or more", "Give minutes, such as 20."))
     max_wait = None if max_wait_min is None else math.floor(max_wait_min * 60 + 1e-6)
 
-    by_rule, deadline = plan(scenario, PHI_RULE), started + time_limit
+    by_rule, deadline = plan(scenario, rule), started + time_limit
     best = _Best(by_rule)
     if time.monotonic() + _SECONDS_PER_CALL * len(scenario.requested.arrival) >= deadline + _SPARE_SECONDS:
         logging.getLogger("railsched").warning("the time limit leaves no time to search among so many trains.")

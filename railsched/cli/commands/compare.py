@@ -67,9 +67,13 @@ def _price_in_words(comparison: RuleComparison) -> str:
     if search.status == "optimal":
         return f"{costs} the optimum, which is proved." if minutes else f"{rule} gives the optimum, which is proved."
     found = f"{costs} the best timetable found" if minutes else f"{rule} was not beaten"
+    if comparison.best.refused and not search.bound_min:
+        return f"{found} in {search.seconds:.0f} s. A longer --time-limit may find one with fewer refusals or minutes."
+    alike = " with these refusals" if comparison.best.refused else ""
     return (
-        f"{found} in {search.seconds:.0f} s. No timetable can cost under {figure(search.bound_min)} min, so each price "
-        f"may be up to {figure(search.cost_min - search.bound_min)} min higher; a longer --time-limit may narrow that."
+        f"{found} in {search.seconds:.0f} s. No timetable{alike} can cost under {figure(search.bound_min)} min, so "
+        f"each price may be up to {figure(search.cost_min - search.bound_min)} min higher; a longer --time-limit may "
+        "narrow that."
     )
 
 

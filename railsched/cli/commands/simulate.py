@@ -14,7 +14,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_source(parser)
     flags.add_rule(parser)
     flags.add_phi(parser)
-    flags.add_trains(parser, "how many to count (default: 1,000,000 for a traffic file, 100,000 for a scenario, 5,000 with tolerances)")
+    flags.add_trains(
+        parser,
+        "how many to count (default: 1,000,000 for a traffic file, 100,000 for a scenario, 5,000 with tolerances)",
+    )
     flags.add_seed(parser)
     parser.add_argument(
         "--shift", type=flags.minutes, metavar="MIN", help="move the scenario's own requests by up to this, either way"

@@ -25,7 +25,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--by", choices=WAYS, help="how to judge the settings (default: theory where it can, else simulation)"
     )
-    flags.add_trains(parser, "to simulate per setting (default: 100,000 for a traffic file, 10,000 for a scenario, 500 with tolerances)")
+    flags.add_trains(
+        parser,
+        "to simulate per setting (default: 100,000 for a traffic file, 10,000 for a scenario, 500 with tolerances)",
+    )
     flags.add_seed(parser)
     flags.add_json(parser)
     flags.add_workers(parser)

@@ -1,7 +1,7 @@
 """One scenario under first come first served, several values of φ, and the optimum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from railsched.model.checker import require_consistent
@@ -86,25 +86,19 @@ def compare_rules(
     results = pool.map(partial(_result, scenario), variants, "Scheduling")
     # The search starts from the best of them, so that however soon it stops, no rule has a price below 0.
     best = min(reversed(results), key=lambda result: result.rank)
-    found = optimum(_all_equal(scenario) if best.rule == FCFS_RULE else scenario.with_phi(best.phi), time_limit)
+    found = optimum(scenario.with_phi(best.phi), time_limit, rule=best.rule)
     assert found.search is not None
-    optimal = _result_of((OPTIMAL, OPTIMAL, None), scenario, found)
+    optimal = _result_of((OPTIMAL, OPTIMAL, None), found)
     return RuleComparison((*results, optimal), found.search, counts_for([scenario]))
 
 
 def _result(scenario: Scenario, variant: _Variant) -> RuleResult:
     name, rule, phi = variant
     with about_case(f"{scenario.name}, under {name}"):
-        return _result_of(variant, scenario, plan(scenario.with_phi(phi), rule))
+        return _result_of(variant, plan(scenario.with_phi(phi), rule))
 
 
-def _result_of(variant: _Variant, scenario: Scenario, timetable: Timetable) -> RuleResult:
-    figures = figures_of(timetable)
+def _result_of(variant: _Variant, timetable: Timetable) -> RuleResult:
+    scenario, figures = timetable.scenario, figures_of(timetable)
     rank = refusal_rank(scenario.classes.values(), {name: figures[name].refused for name in scenario.classes})
     return RuleResult(*variant, figures, refused_runs(timetable), rank)
-
-
-def _all_equal(scenario: Scenario) -> Scenario:
-    """With one priority for all, the φ rule is first come first served."""
-    classes = {name: replace(kind, priority=1) for name, kind in scenario.with_phi(0).classes.items()}
-    return replace(scenario, classes=classes)
