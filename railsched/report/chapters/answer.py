@@ -203,8 +203,9 @@ def _against_theory(review: Review) -> str:
     if unknown := [kind.name for kind in classes if kind.predicted_mean_wait_min is None]:
         return f"Queueing theory gives no mean wait for {listed(unknown)}. {verdict}".strip()
     mean = sum(kind.trains * (kind.predicted_mean_wait_min or 0) for kind in classes) / summary.trains
+    here = "here, where runs are refused" if summary.refused else "here"
     rough = "roughly " if summary.prediction_is_rough else ""
     return (
         f"Had the same trains been requested at random times, queueing theory expects {rough}{figure(mean)} min of "
-        f"waiting per train, against {figure(summary.total_wait_min / summary.trains)} here. {verdict}"
+        f"waiting per train, against {figure(summary.total_wait_min / summary.trains)} {here}. {verdict}"
     ).strip()
