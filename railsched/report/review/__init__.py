@@ -29,6 +29,7 @@ from railsched.studies.agreement import Comparison, compare_with_prediction
 from railsched.studies.capacity.headroom import Headroom, find_headroom
 from railsched.studies.capacity.limits import Limits
 from railsched.studies.capacity.occupancy import Capacity, measure_capacity
+from railsched.studies.planned_waits import needs_planning
 from railsched.studies.planning import plan
 from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.summary import summarise
@@ -203,7 +204,8 @@ class Review:
     @cached_property
     def phi_effect(self) -> PhiEffect | None:
         """For the requests of the excerpt. None if φ does nothing there."""
-        return phi_effect(self.excerpt.timetable.scenario.whole)
+        is_known = self.excerpt.is_whole and self.timetable.rule == PHI_RULE and needs_planning(self.scenario)
+        return phi_effect(self.excerpt.timetable.scenario.whole, self.summary if is_known else None)
 
 
 def _by_rule(scenario: Scenario, rule: str) -> Timetable | None:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from railsched.model.constraint_kinds import can_refuse
 from railsched.model.scenario import Scenario, TrainClass
+from railsched.model.summary import Summary
 from railsched.runtime.errors import NoSolutionError
 from railsched.studies.planned_waits import refusal_rank
 from railsched.studies.sweep.curves import Curves, ScheduledMeans, curves, predicted_curves, scheduled_means
@@ -52,8 +54,12 @@ class PhiEffect:
         return min(ranks)[-1] if ranks else None
 
 
-def phi_effect(scenario: Scenario) -> PhiEffect | None:
-    """None if the trains all have one priority, so that φ does nothing."""
+def phi_effect(scenario: Scenario, as_it_is: Summary | None = None) -> PhiEffect | None:
+    """None if the trains all have one priority, so that φ does nothing.
+
+    Choosing the runs to refuse takes many passes of the rule, so with tolerances fewer values are tried. `as_it_is`
+    saves one more: it is what the φ rule gives for the scenario with its own φ.
+    """
     trains = Counter(request.class_name for request in scenario.requests)
     classes = [kind for name, kind in scenario.classes.items() if name in trains]
     chosen: dict[float, list[str]] = {}
@@ -62,17 +68,21 @@ def phi_effect(scenario: Scenario) -> PhiEffect | None:
             chosen.setdefault(kind.phi, []).append(kind.name)
     if not chosen:
         return None
-    steps = 10 if len(scenario.requested.point) <= _MOST_CALLS_FOR_TENTHS else 4
+    steps = 10 if len(scenario.requested.point) <= _MOST_CALLS_FOR_TENTHS and not can_refuse(scenario) else 4
     phis = sorted({step / steps for step in range(steps + 1)} | (set(chosen) if len(chosen) == 1 else set()))
-    planned = [_planned(scenario.with_phi(phi)) for phi in phis]
+    planned = [_planned(scenario, phi, as_it_is) for phi in phis]
     scheduled = curves([means.minutes if means else dict.fromkeys(kind.name for kind in classes) for means in planned])
     totals = [_totals(classes, trains, means) if means else None for means in planned]
     return PhiEffect(phis, scheduled, predicted_curves(scenario, phis), totals, chosen)
 
 
-def _planned(scenario: Scenario) -> ScheduledMeans | None:
+def _planned(scenario: Scenario, phi: float, as_it_is: Summary | None) -> ScheduledMeans | None:
+    varied = scenario.with_phi(phi)
+    if as_it_is and varied.classes == scenario.classes:
+        classes = [kind for kind in as_it_is.classes if kind.trains or kind.refused]
+        return ScheduledMeans({c.name: c.mean_wait_min for c in classes}, {c.name: c.refused for c in classes})
     try:
-        return scheduled_means(scenario)
+        return scheduled_means(varied)
     except NoSolutionError:
         return None
 
