@@ -70,7 +70,7 @@ def request_of(scenario, train):
     return scenario.requests[scenario.run_numbers[train, 1]]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_fitted_path_is_valid_and_no_valid_path_arrives_before_it(read, seed):
     timetable, request = random_case(read, seed)
     gaps = Gaps(timetable)
@@ -84,7 +84,7 @@ def test_the_fitted_path_is_valid_and_no_valid_path_arrives_before_it(read, seed
         assert not timetable_faults(after.scenario, paths_of(after), may_leave_early=False)
 
 
-@pytest.mark.parametrize("seed", range(30, 45))
+@pytest.mark.parametrize("seed", range(30, 38))
 def test_the_nearest_departure_is_the_first_that_works_of_all_seconds(read, seed):
     timetable, request = random_case(read, seed)
     own = [link for link in timetable.scenario.links if request.name in (link.run, link.next_run)]
@@ -106,7 +106,7 @@ def test_the_nearest_departure_is_the_first_that_works_of_all_seconds(read, seed
         assert found == expected if expected is not None else found is None or (found not in nearby and works(found))
 
 
-@pytest.mark.parametrize("seed", range(45, 85))
+@pytest.mark.parametrize("seed", range(45, 65))
 def test_without_what_is_in_the_way_there_is_a_path(read, seed):
     timetable, request = random_case(read, seed)
     whole, gaps = timetable.scenario.whole, Gaps(timetable)

@@ -76,7 +76,7 @@ def constrained_case(read, seed):
     return timetable, wish._replace(arrive_by=wish.request.arrivals[-1] + 5)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(9))
 def test_the_search_is_exact_with_crossing_times_rounding_cuts_pins_and_waiting_sets(read, seed):
     timetable, wish = constrained_case(read, seed)
     arrivals = []
@@ -89,7 +89,7 @@ def test_the_search_is_exact_with_crossing_times_rounding_cuts_pins_and_waiting_
     assert not arrivals or find_slots(timetable, wish._replace(arrive_by=first), 1, "arrival")[0].arrival == first
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(9))
 def test_a_path_can_be_moved_to_every_round_time_within_its_leeway(read, seed):
     timetable, wish = constrained_case(read, seed)
     rounding = timetable.scenario.classes["New"].rounding

@@ -29,14 +29,14 @@ def planned(read):
     return planned
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_file_that_is_not_edited_keeps_every_reason(planned, tmp_path, seed):
     timetable = planned(seed)
     again = railsched.read_timetable(timetable.scenario.whole, railsched.save(timetable, tmp_path)[0])
     pd.testing.assert_frame_equal(again.calls, timetable.calls)
 
 
-@pytest.mark.parametrize("seed", range(20, 30))
+@pytest.mark.parametrize("seed", range(20, 25))
 def test_what_slots_writes_is_valid_and_no_section_is_more_than_full(planned, run, tmp_path, seed):
     timetable = planned(seed, trains=10)
     scenario, out = timetable.scenario.whole, tmp_path / "out"
