@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 AnyTimetable: TypeAlias = "Timetable | pd.DataFrame | FilePath"
 """A timetable, its `calls`, or the path of a timetable.csv."""
+TIMETABLE_WORDS = "a Timetable, a DataFrame such as its calls, or the path of a timetable.csv"
+"""What an error asks for in place of anything else."""
 
 
 class Verdict(NamedTuple):
@@ -83,8 +85,7 @@ def faults_of(scenario: Scenario, paths: list[TrainPath]) -> list[Finding]:
 def paths_in(timetable: AnyTimetable, scenario: Scenario) -> list[TrainPath]:
     """Valid or not. A Timetable may have been made for a variant of this scenario."""
     if not isinstance(timetable, Timetable):
-        words = "a Timetable, a DataFrame such as its calls, or the path of a timetable.csv"
-        return read_paths(as_table("timetable", timetable, words), scenario)
+        return read_paths(as_table("timetable", timetable, TIMETABLE_WORDS), scenario)
     paths = [train.path for train in timetable.trains]
     unknown = {point for path in paths for point in path.points} - scenario.network.points.keys()
     if unknown or timetable.scenario.clock != scenario.clock:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable
 from datetime import timedelta
 from pathlib import Path
@@ -18,6 +19,7 @@ from railsched.api.arguments import (
     checked,
 )
 from railsched.api.checking import AnyTimetable, faults_of, files_of, paths_in
+from railsched.api.keeping import keeping_of
 from railsched.api.scenarios import Phi, as_scenario, with_phi
 from railsched.formats.files import require_writable, write_files
 from railsched.formats.results_csv import changes_csv, is_result, refused_csv, timetable_csv, waits_csv
@@ -27,7 +29,7 @@ from railsched.model.rules import DEFAULT_TIME_LIMIT, OPTIMAL, PHI_RULE, rule_na
 from railsched.model.scenario import Scenario
 from railsched.model.summary import Summary
 from railsched.model.timetable import CHANGE_COLUMNS, REFUSED_COLUMNS, Timetable
-from railsched.runtime.errors import Diagnostic, InputError
+from railsched.runtime.errors import Diagnostic, InputError, NoSolutionError
 from railsched.studies.planning import plan
 from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.summary import summarise
@@ -50,6 +52,7 @@ def schedule(
     phi: Phi | None = None,
     time_limit: float | timedelta | None = DEFAULT_TIME_LIMIT,
     max_wait_min: Minutes | None = None,
+    keep: AnyTimetable | None = None,
 ) -> Timetable:
     """Settle the conflicts among the requests.
 
@@ -59,17 +62,32 @@ def schedule(
         phi: One φ for every class, or a dict of φ by class. Classes that the dict leaves out keep their own.
         time_limit: The seconds that the search for the optimum may take. None gives the default.
         max_wait_min: For "optimal": the most that any one train may wait.
+        keep: An earlier timetable, its `calls`, or the path of a timetable.csv. Its runs keep their times and tracks,
+            unless their requests have changed.
 
     Returns:
-        A timetable that has passed the checker. After "optimal", its `search` says what was proved.
+        A timetable that has passed the checker. Its `refused` lists the runs that could not have a path within their
+        tolerances, and its `changes` how it differs from `keep`. After "optimal", its `search` says what was proved.
 
     Raises:
         InputError: If the rule is not known, or the classes lack a setting that it needs.
-        NoSolutionError: If no timetable was found that keeps to `max_wait_min`.
+        NoSolutionError: If fixed runs, kept runs, pins and links cannot all hold, or no timetable was found that keeps
+            to `max_wait_min`.
     """
     seconds = DEFAULT_TIME_LIMIT if time_limit is None else as_seconds("time_limit", time_limit)
     max_wait_min = as_minutes("max_wait_min", max_wait_min)
-    scenario = with_phi(as_scenario(scenario), phi)
+    scenario = with_phi(as_scenario(scenario).whole, phi)
+    if keep is None:
+        return _scheduled(scenario, rule, seconds, max_wait_min)
+    started, keeping = time.monotonic(), keeping_of(scenario, keep)
+    seconds = max(seconds - (time.monotonic() - started), min(seconds, _SHORTEST_SEARCH_SECONDS))
+    try:
+        return keeping.with_changes(_scheduled(keeping.scenario, rule, seconds, max_wait_min))
+    except NoSolutionError as error:
+        raise keeping.with_rows(error) from None
+
+
+def _scheduled(scenario: Scenario, rule: str, seconds: float, max_wait_min: float | None) -> Timetable:
     if rule == OPTIMAL:
         from railsched.studies.optimum import optimum
 
@@ -129,8 +147,16 @@ def save(timetable: Timetable, folder: FilePath, *, report: FilePath | None = No
     return save_results(timetable, as_path("folder", folder), as_optional_path("report", report))[1]
 
 
-def save_results(timetable: Timetable, folder: Path, report: Path | None) -> tuple[Summary, list[Path]]:
-    """What `save` does. It also gives the figures of summary.json, which take time to work out again."""
+def save_results(
+    timetable: Timetable, folder: Path, report: Path | None, kept: Path | None = None
+) -> tuple[Summary, list[Path]]:
+    """What `save` does. It also gives the figures of summary.json, which take time to work out again.
+
+    `kept` is the file of the timetable that was kept. The new timetable.csv may replace it, but no other result may.
+    """
+    inputs = list(timetable.scenario.sources)
+    if kept and kept.exists() and not ((replaced := folder / "timetable.csv").exists() and replaced.samefile(kept)):
+        inputs.append(kept)
     summary = summarise(timetable)
     contents: dict[Path, str | bytes | Iterable[bytes]] = {
         folder / "timetable.csv": timetable_csv(timetable),
@@ -147,7 +173,7 @@ def save_results(timetable: Timetable, folder: Path, report: Path | None) -> tup
         from railsched.api.reporting import report_of
 
         contents[report] = report_of(timetable, summary, report)
-    return summary, write_files(contents, timetable.scenario.sources, outdated)
+    return summary, write_files(contents, inputs, outdated)
 
 
 def given_or_scheduled(scenario: Scenario, given: AnyTimetable | None) -> Timetable:

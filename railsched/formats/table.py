@@ -216,7 +216,7 @@ def _drop_index(names: list[str], body: Records, any_order: bool) -> bool:
 
 def _restore_midnights(names: list[str], body: Records) -> None:
     """Where every time in a column is at midnight, pandas writes the dates alone."""
-    for place in (names.index("arrival"), names.index("departure")):
+    for place in (names.index(column) for column in CALL_COLUMNS if column.endswith(("arrival", "departure"))):
         if all(_BARE_DATE.fullmatch(cells[place]) for cells in body if place < len(cells) and cells[place]):
             for cells in body:
                 if place < len(cells) and cells[place]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from pathlib import Path
 
 from railsched.formats.cells import CellError, parse_number
@@ -11,6 +11,7 @@ from railsched.formats.row import Names, Row
 from railsched.formats.sheets import Records
 from railsched.formats.table import Columns, read_table
 from railsched.model.clock import Clock
+from railsched.model.earlier import EarlierRun
 from railsched.model.movements import TrainPath
 from railsched.model.reasons import Reason, StatedCause
 from railsched.model.scenario import Scenario
@@ -32,21 +33,41 @@ _PANDAS_DECIMAL = ".0"
 def read_paths(source: Path | Records, scenario: Scenario) -> list[TrainPath]:
     """The paths in a timetable.csv or its cells, valid or not, with the causes that it gives for their waits."""
     diagnostics = Diagnostics(scenario.table_names)
-    table = read_table(source, str(source) if isinstance(source, Path) else "timetable", diagnostics, _COLUMNS)
+    label = str(source) if isinstance(source, Path) else "timetable"
+    paths = [path for path, _ in _runs(source, label, scenario, diagnostics)]
+    diagnostics.finish()
+    return paths
+
+
+def read_earlier_runs(source: Path | Records, label: str, scenario: Scenario) -> list[EarlierRun]:
+    """As `read_paths`, with what each run had asked for, where the table says so."""
+    diagnostics, runs = Diagnostics(scenario.table_names), []
+    for path, rows in _runs(source, label, scenario, diagnostics):
+        is_known = all(row["requested_arrival"] for row in rows[1:]) and all(
+            row["requested_departure"] for row in rows[:-1]
+        )
+        requested = _times(rows, scenario.clock, "requested_") if is_known and len(rows) > 1 else None
+        runs.append(EarlierRun(path, rows[0].text("class", required=False), requested, rows[0].number))
+    diagnostics.finish()
+    return runs
+
+
+def _runs(
+    source: Path | Records, label: str, scenario: Scenario, diagnostics: Diagnostics
+) -> Iterator[tuple[TrainPath, list[Row]]]:
+    table = read_table(source, label, diagnostics, _COLUMNS)
     rows_of: dict[tuple[str, int], list[Row]] = defaultdict(list)
     for row in table.rows if table else ():
         if train := row.text("train"):
             rows_of[train, row.whole("run", 1, 10**9) or 1].append(row)
     stations = Names("station", "stations.csv", scenario.network.points)
-    paths, trains = [], {train for train, _ in rows_of}
+    trains = {train for train, _ in rows_of}
     for (train, run), rows in rows_of.items():
-        arrivals, departures = zip(*(_times(row, rows, scenario.clock) for row in rows), strict=True)
+        arrivals, departures = _times(rows, scenario.clock)
         points = tuple(row.name("station", stations) or "" for row in rows)
         tracks = tuple(row.whole("track", 0) for row in rows)
         causes = tuple(_stated_cause(row, trains) for row in rows)
-        paths.append(TrainPath(train, run, points, arrivals, departures, tracks, causes))
-    diagnostics.finish()
-    return paths
+        yield TrainPath(train, run, points, arrivals, departures, tracks, causes), rows
 
 
 def _stated_cause(row: Row, trains: Container[str]) -> StatedCause | None:
@@ -62,12 +83,19 @@ def _stated_cause(row: Row, trains: Container[str]) -> StatedCause | None:
     return StatedCause(reason, (other, int(run[0]) if run else 1) if other else None, seconds)
 
 
-def _times(row: Row, rows: list[Row], clock: Clock) -> tuple[int, int]:
-    if row is rows[0] or row is rows[-1]:
-        leaves = row is rows[0] and (len(rows) > 1 or not row["arrival"])
-        time = _seconds(row, "departure" if leaves else "arrival", clock)
-        return time, time
-    return _seconds(row, "arrival", clock), _seconds(row, "departure", clock)
+def _times(rows: list[Row], clock: Clock, prefix: str = "") -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """A run's arrivals and departures, from the columns whose names begin with `prefix`."""
+    arrival, departure = f"{prefix}arrival", f"{prefix}departure"
+
+    def call(row: Row) -> tuple[int, int]:
+        if row is rows[0] or row is rows[-1]:
+            leaves = row is rows[0] and (len(rows) > 1 or not row[arrival])
+            time = _seconds(row, departure if leaves else arrival, clock)
+            return time, time
+        return _seconds(row, arrival, clock), _seconds(row, departure, clock)
+
+    arrivals, departures = zip(*map(call, rows), strict=True)
+    return arrivals, departures
 
 
 def _seconds(row: Row, column: str, clock: Clock) -> int:

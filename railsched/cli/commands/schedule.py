@@ -39,6 +39,12 @@ def add_arguments(parser: ArgumentParser, default_folders: str = "timetables/NAM
         metavar="MIN",
         help="with --rule optimal: the most minutes that any one train may wait",
     )
+    parser.add_argument(
+        "--keep",
+        type=flags.path,
+        metavar="TIMETABLE.csv",
+        help="an earlier timetable, whose runs keep their times and tracks unless their requests have changed",
+    )
     parser.add_argument("--out", type=flags.path, metavar="DIR", help=f"where to write (default: {default_folders})")
 
 
@@ -49,9 +55,11 @@ def run(arguments: Namespace, with_report: bool = False) -> int:
     folder = arguments.out or Path("timetables", scenario.name)
     require_writable(folder)
     time_limit = time_to_search(scenario, arguments.time_limit - (time.monotonic() - started), with_report)
-    timetable = schedule(scenario, rule=arguments.rule, time_limit=time_limit, max_wait_min=arguments.max_wait)
+    timetable = schedule(
+        scenario, rule=arguments.rule, time_limit=time_limit, max_wait_min=arguments.max_wait, keep=arguments.keep
+    )
     report = (arguments.out or Path("reports", scenario.name)) / "report.html"
-    summary, files = save_results(timetable, folder, report if with_report else None)
+    summary, files = save_results(timetable, folder, report if with_report else None, arguments.keep)
     if not with_report and report.exists():
         logging.getLogger("railsched").warning(f"{report} is from an earlier run; `railsched plan` renews it.")
     _print_summary(summary, timetable)
