@@ -4,7 +4,8 @@ import pytest
 from helpers import clock, departures, short
 
 import railsched
-from railsched.studies.planning import rounds
+from railsched.studies.planning import refusals, rounds
+from railsched.studies.planning.repeats import Repeats
 
 LINKS = "train,next_train,station,kind,time_min,max_hold_min"
 
@@ -72,3 +73,19 @@ def test_a_file_that_leaves_a_run_out_is_not_said_to_have_no_room_for_it(read):
     timetable = railsched.read_timetable(scenario, railsched.schedule(scenario).calls.query("train == 'H'"))
     assert refused(timetable) == {"L": ("", "09:00")}
     assert timetable.refused.reason[0].startswith("it was left out, though there is a path")
+
+
+def test_days_that_repeat_get_the_answers_that_each_would_get_by_itself(read, monkeypatch):
+    days = [f"2027-03-{day:02d}" for day in range(1, 21)]
+    rows = [row for day in days for row in (f"H,High,A,B,{day} 23:55,", f"L,Low,B,A,{day} 23:58,5")]
+    scenario = read(
+        requests=asking(*rows, "X,High,B,A,2027-03-08 00:05,"),
+        closures="from,to,start,end\nA,B,2027-03-15 00:05,2027-03-15 00:09",
+    )
+    measured, measure = [], refusals._measured
+    monkeypatch.setattr(refusals, "_measured", lambda *given: measured.append(given) or measure(*given))
+    timetable = railsched.schedule(scenario)
+    assert len(measured) < len(timetable.refusals) == 20
+    assert len({(one.offered_departure - one.request.start) for one in timetable.refusals}) == 3
+    monkeypatch.setattr(Repeats, "first_alike", lambda _, request: request)
+    assert railsched.schedule(scenario).refusals == timetable.refusals

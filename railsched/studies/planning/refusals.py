@@ -3,12 +3,13 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from railsched.model.clock import duration
+from railsched.model.clock import MINUTE, duration
 from railsched.model.links import LinkKind
 from railsched.model.outcomes import RefusedRun
 from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
+from railsched.studies.planning.repeats import MOVED_AT_MOST, Repeats
 from railsched.studies.slots.fitting import Gaps
 
 
@@ -17,9 +18,14 @@ def with_refusals(timetable: Timetable) -> Timetable:
     scenario = timetable.scenario
     if not scenario.refused:
         return timetable
-    gaps, portions = Gaps(timetable), _portions(scenario)
-    refusals = (_refusal(scenario, gaps, request, portions[request.name]) for _, request in scenario.refused)
-    return replace(timetable, refusals=tuple(refusals))
+    gaps, repeats, portions = Gaps(timetable), Repeats(timetable), _portions(scenario)
+    refusals: dict[Request, RefusedRun] = {}
+    for _, request in scenario.refused:
+        known = None if request.name in portions else refusals.get(repeats.first_alike(request))
+        refusals[request] = (known and _repeated(known, request, repeats)) or _measured(
+            scenario, gaps, request, portions.get(request.name, [])
+        )
+    return replace(timetable, refusals=tuple(refusals.values()))
 
 
 def _portions(scenario: Scenario) -> dict[RunName, list[RunName]]:
@@ -33,7 +39,16 @@ def _portions(scenario: Scenario) -> dict[RunName, list[RunName]]:
     return portions
 
 
-def _refusal(scenario: Scenario, gaps: Gaps, request: Request, portions: list[RunName]) -> RefusedRun:
+def _repeated(known: RefusedRun, request: Request, repeats: Repeats) -> RefusedRun | None:
+    """The same for a run that is alike. None if the search for an offer went beyond the days that are alike."""
+    offered, shift = known.offered_departure, request.start - known.request.start
+    if offered is None or abs(offered - known.request.start) > MOVED_AT_MOST - MINUTE:
+        return None
+    trains = tuple(repeats.counterpart(train, shift) for train in known.conflicts_with)
+    return RefusedRun(request, known.reason, trains, offered + shift)
+
+
+def _measured(scenario: Scenario, gaps: Gaps, request: Request, portions: list[RunName]) -> RefusedRun:
     tolerance = scenario.tolerance(request) or 0
     trains, is_closed = gaps.in_the_way(request, tolerance)
     path = f"path within its tolerance of {duration(tolerance)}"

@@ -5,6 +5,7 @@ waits too long, the same is first done without the lowest priority: it then gets
 refused as it is there. Last, refused runs are put back where there is room for them after all.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,7 @@ from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import BLANK, ScheduledTrain, Timetable
 from railsched.runtime.errors import NoSolutionError
+from railsched.studies.planning.repeats import Repeats
 from railsched.studies.planning.settling import settle
 from railsched.studies.slots.fitting import Gaps
 
@@ -82,7 +84,8 @@ class _Rounds:
                 self._clear_up(error)
                 continue
             if not self._decide(timetable):
-                return self._with_fitted(self._put_back_by_rule(timetable))
+                timetable = self._put_back_by_rule(timetable)
+                return _with_fitted(timetable, self._refused_in_turn(timetable))
 
     def _decide(self, timetable: Timetable) -> bool:
         """Refuse or secure some runs. False if there is no need."""
@@ -194,16 +197,6 @@ class _Rounds:
                     return timetable
         return None
 
-    def _with_fitted(self, timetable: Timetable) -> Timetable:
-        """With every refused run that has a path among the others as they are."""
-        if not self._refused:
-            return timetable
-        gaps = Gaps(timetable)
-        for request in self._refused_in_turn(timetable):
-            if train := gaps.fit(request, self._scenario.tolerance(request) or 0):
-                gaps.add(train)
-        return gaps.timetable()
-
     def _refused_in_turn(self, timetable: Timetable) -> list[Request]:
         return sorted((request for _, request in timetable.scenario.refused), key=self._rank)
 
@@ -222,6 +215,23 @@ class _Rounds:
 
     def _is_bound(self, request: Request) -> bool:
         return request.wishes.fixed or request.name in self._scenario.kept
+
+
+def _with_fitted(timetable: Timetable, refused: list[Request]) -> Timetable:
+    """With each of these runs in turn that has a path among the others as they are."""
+    if not refused:
+        return timetable
+    gaps, repeats = Gaps(timetable), Repeats(timetable)
+
+    def fit(request: Request) -> ScheduledTrain | None:
+        return gaps.fit(request, timetable.scenario.tolerance(request) or 0)
+
+    firsts = [repeats.first_alike(request) for request in refused]
+    hopeless = {first for first, runs in Counter(firsts).items() if runs > 1 and not fit(first)}
+    for request, first in zip(refused, firsts, strict=True):
+        if first not in hopeless and (train := fit(request)):
+            gaps.add(train)
+    return gaps.timetable()
 
 
 def _over_tolerance(timetable: Timetable) -> list[ScheduledTrain]:

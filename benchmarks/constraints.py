@@ -1,0 +1,99 @@
+"""What constraints cost: the same traffic with all of them and with none. Exits with 1 if a target is missed."""
+
+import random
+import sys
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from measuring import Targets, railsched
+
+from railsched.model.clock import DAY, HOUR, MINUTE, Clock
+
+STATIONS, KM_APART = 20, 8
+MIDDLE = 10
+FREIGHT_A_DAY = 8
+CLOCK = Clock(date(2027, 1, 1))
+CONSTRAINTS = {
+    "stations": ["crossing_min"],
+    "classes": ["min_dwell_min", "round_min", "max_wait_min"],
+    "requests": ["fixed", "track"],
+}
+
+
+def run(train: str, kind: str, route: range, start: int, minutes: int, stops: int, **wishes: object) -> list[dict]:
+    """Timed rows, for a run that takes so many minutes a section, and stops for two at every `stops`-th station."""
+    rows, now = [], start
+    for station in route:
+        arrives, is_first, is_last = now, station == route[0], station == route[-1]
+        now += 2 * MINUTE * (station % stops == 0 and not is_first and not is_last)
+        times = {"arrival": "" if is_first else CLOCK.text(arrives), "departure": "" if is_last else CLOCK.text(now)}
+        rows.append({"train": train, "class": kind, "station": f"S{station}", **times, **(wishes if is_first else {})})
+        now += minutes * MINUTE
+    return rows
+
+
+def tables(days: int) -> dict[str, pd.DataFrame]:
+    """A single-track line with passenger trains to a pattern, and freight trains at other times every day."""
+    rng, requests = random.Random(1), []
+    up, down, half = range(STATIONS), range(STATIONS - 1, -1, -1), range(MIDDLE + 1)
+    for midnight in range(0, days * DAY, DAY):
+        requests += run("Night", "Express", down, midnight + 4 * HOUR, 4, MIDDLE, fixed="yes")
+        for start in range(midnight + 6 * HOUR, midnight + 21 * HOUR, 2 * HOUR):
+            requests += run("E1", "Express", up, start, 4, MIDDLE, track="2")
+            requests += run("E2", "Express", down, start + 100 * MINUTE, 4, MIDDLE)
+            requests += run("L1", "Local", half, start + 50 * MINUTE, 5, 2)
+            requests += run("L2", "Local", half[::-1], start + 130 * MINUTE, 5, 2)
+        requests += run("Main", "Express", up, midnight + 22 * HOUR, 4, MIDDLE)
+        requests += run("Portion", "Express", half, midnight + 22 * HOUR, 4, MIDDLE)
+        for number in range(FREIGHT_A_DAY):
+            start = midnight + MINUTE * rng.randrange(DAY // MINUTE)
+            requests += run(f"F{number}", "Freight", rng.choice([up, down]), start, 7, STATIONS)
+    stations = [(f"S{i}", KM_APART * i, 4 if i in (0, MIDDLE, STATIONS - 1) else 2, 1) for i in up]
+    classes = [("Express", 1, 200, 1, 1, 1, 30), ("Local", 2, 100, 0.5, 0.5, 1, 45), ("Freight", 3, 550, 2, "", 1, 75)]
+    links = [
+        ("E1", "E2", f"S{STATIONS - 1}", "turnaround", 10, ""),
+        ("L1", "L2", f"S{MIDDLE}", "turnaround", 8, ""),
+        ("E2", "L1", "S0", "connection", 4, 5),
+        ("Portion", "Main", f"S{MIDDLE}", "split", 2, ""),
+    ]
+    return {
+        "stations": pd.DataFrame(stations, columns=["station", "km", "tracks", *CONSTRAINTS["stations"]]),
+        "classes": pd.DataFrame(
+            classes, columns=["class", "priority", "length_m", "stop_loss_min", *CONSTRAINTS["classes"]]
+        ),
+        "requests": pd.DataFrame(requests),
+        "links": pd.DataFrame(links, columns=["train", "next_train", "station", "kind", "time_min", "max_hold_min"]),
+    }
+
+
+def write(folder: Path, days: int) -> tuple[Path, Path]:
+    """The scenario without constraints, and with them."""
+    plain, constrained = folder / "plain", folder / "constrained"
+    plain.mkdir(parents=True)
+    constrained.mkdir()
+    for name, table in tables(days).items():
+        table.to_csv(constrained / f"{name}.csv", index=False)
+        if name in CONSTRAINTS:
+            table.drop(columns=CONSTRAINTS[name]).to_csv(plain / f"{name}.csv", index=False)
+    return plain, constrained
+
+
+def main() -> int:
+    targets = Targets()
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(scratch, "out")
+        for period, days in (("a day", 1), ("a year", 365)):
+            scenarios = write(Path(scratch, str(days)), days)
+            for command in ("schedule", "plan"):
+                plain, constrained = (railsched(command, scenario, "--out", out) for scenario in scenarios)
+                trains = len(pd.read_csv(out / "waits.csv"))
+                refused = len(pd.read_csv(out / "refused.csv")) if (out / "refused.csv").exists() else 0
+                print(f"{command}, {period}: {constrained}, {trains:,} trains, {refused:,} refused; without: {plain}")
+                targets.at_most("times the time without constraints", constrained.seconds / plain.seconds, 2)
+    return int(targets.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
