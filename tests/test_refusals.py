@@ -1,7 +1,9 @@
 """Tolerances: which runs are refused, and what is said of them. Every train takes ten minutes a section."""
 
+import json
+
 import pytest
-from helpers import clock, departures, short
+from helpers import clock, departures, short, waits
 
 import railsched
 from railsched.studies.planning import refusals, rounds
@@ -89,3 +91,61 @@ def test_days_that_repeat_get_the_answers_that_each_would_get_by_itself(read, mo
     assert len({(one.offered_departure - one.request.start) for one in timetable.refusals}) == 3
     monkeypatch.setattr(Repeats, "first_alike", lambda _, request: request)
     assert railsched.schedule(scenario).refusals == timetable.refusals
+
+
+@pytest.mark.parametrize("rule", ["phi", "fcfs"])
+def test_no_run_is_refused_for_the_sake_of_a_lower_priority(schedule, rule):
+    timetable = schedule("L,Low,A,B,08:00,", "H,High,B,A,08:06,2", rule=rule)
+    assert departures(timetable) == {"L": "08:16", "H": "08:06"}
+    assert waits(timetable, "L") == [("A", 16, "H", "path secured for another train")]
+    assert refused(schedule("L,Low,A,B,08:00,15", "H,High,B,A,08:06,2", rule=rule)) == {"L": ("H", "07:56")}
+
+
+def test_a_secured_run_does_not_pass_a_train_with_a_better_claim(schedule):
+    # By the rule alone, L delays 1 by four minutes, and 1 passes that on to 2.
+    timetable = schedule("L,Low,A,B,08:00,", "1,Mid,B,A,08:06,", "2,Mid,A,B,08:16,0")
+    assert departures(timetable) == {"L": "08:26", "1": "08:06", "2": "08:16"}
+
+
+def test_a_run_that_cannot_keep_its_link_to_a_fixed_run_is_refused(read):
+    scenario = read(
+        requests=short("1,High,A,B,08:00,60,", "2,Low,B,A,08:20,,yes", extra="max_wait_min,fixed"),
+        links=f"{LINKS}\n1,2,B,turnaround,5,",
+        closures="from,to,start,end\nA,B,07:00,08:15",
+    )
+    timetable = railsched.schedule(scenario)
+    assert departures(timetable) == {"2": "08:20"}
+    assert [link.kind for link in timetable.lapsed_links] == ["turnaround"]
+
+
+def test_every_command_copes_with_a_timetable_in_which_all_are_refused(write, run, tmp_path):
+    folder = write(requests=asking("1,High,A,C,08:00,5"), closures="from,to,start,end\nA,B,07:00,08:30")
+    file = tmp_path / "out/timetable.csv"
+    for rule in ("phi", "optimal"):
+        status, out, _ = run("plan", folder, "--rule", rule, "--out", file.parent)
+        assert status == 0 and "1 run refused" in out
+    assert json.loads(file.with_name("summary.json").read_text())["refused"] == 1
+    assert run("check", folder, file)[0] == run("report", folder, file, "--out", tmp_path / "again")[0] == 0
+    assert run("schedule", folder, "--keep", file, "--out", file.parent)[0] == 0
+    assert refused(railsched.read_timetable(folder, file)) == {"1": ("", "08:30")}
+
+
+def test_the_terminal_names_broken_connections(write, run, tmp_path):
+    folder = write(
+        requests=short("a,High,A,B,08:00", "b,High,B,C,08:15"),
+        links=f"{LINKS}\na,b,B,connection,3,2",
+        closures="from,to,start,end\nA,B,07:00,08:09",
+    )
+    assert (
+        "1 connection broken:\n  from a to b at B, missed by 7 min\n"
+        in run("schedule", folder, "--out", tmp_path / "out")[1]
+    )
+
+
+@pytest.mark.parametrize("command", ["plan", "schedule", "compare", "capacity"])
+def test_wishes_that_cannot_hold_end_every_command_that_plans(write, run, tmp_path, monkeypatch, command):
+    folder = write(requests=short("1,High,A,B,08:00,yes", "2,High,B,A,08:01,yes", extra="fixed"))
+    monkeypatch.chdir(tmp_path)
+    status, out, _ = run(command, folder)
+    assert status == 1 and "requests.csv, rows 2, 3" in out
+    assert list(tmp_path.iterdir()) == [folder]

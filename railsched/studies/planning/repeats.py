@@ -47,7 +47,7 @@ class Repeats:
     def counterpart(self, request: Request, seconds: int) -> Request:
         """The run that has its part so many seconds later, which must be on a day that is alike."""
         day, place = self._day_and_place(request.name)
-        return self._whole.requests[self._runs_on(day + seconds // DAY)[place]]
+        return self._whole.requests[int(self._runs_on(day + seconds // DAY)[place])]
 
     def _start(self, name: RunName) -> int:
         return self._whole.requests[self._whole.run_numbers[name]].start

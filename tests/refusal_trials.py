@@ -1,0 +1,46 @@
+"""Measures of a rule's refusals, for the tests and for benchmarks/constraints.py."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import combinations
+
+from brute_force import has_timetable_below, tiny_scenario
+
+import railsched
+from railsched.model.requests import Request
+
+MOST_TOLERATED = 3
+
+
+def tiny_with_tolerances(seed):
+    """Every run has one, and none may leave early, since a rule lets none do so."""
+    rng, scenario = random.Random(seed), tiny_scenario(seed)
+    classes = {
+        name: replace(kind, max_early=0, weight=1, max_wait=rng.randint(0, MOST_TOLERATED))
+        for name, kind in scenario.classes.items()
+    }
+    return replace(scenario, classes=classes)
+
+
+def can_all_run(scenario, requests):
+    """By brute force."""
+    renamed = tuple(Request.of(str(i), 1, request.pattern, request.start) for i, request in enumerate(requests))
+    return has_timetable_below(replace(scenario, requests=renamed), math.inf, MOST_TOLERATED)
+
+
+def fewest_refusals(scenario):
+    trains = len(scenario.requests)
+    for refused in range(trains):
+        if any(can_all_run(scenario, some) for some in combinations(scenario.requests, trains - refused)):
+            return refused
+    return trains
+
+
+def is_accepted_at_its_offer(timetable, refusal, *, keep):
+    """Whether the run has a path when its request is moved to the offered departure, and all is planned again."""
+    whole, old = timetable.scenario.whole, refusal.request
+    moved = Request.of(old.train, old.run, old.pattern, refusal.offered_departure)
+    scenario = replace(whole, requests=tuple(moved if request == old else request for request in whole.requests))
+    again = railsched.schedule(scenario, rule=timetable.rule, keep=timetable if keep else None)
+    return old.name in again.scenario.run_numbers
