@@ -1,11 +1,9 @@
 """Measures of a rule's refusals, for the tests and for benchmarks/constraints.py."""
 
-import math
 import random
 from dataclasses import replace
-from itertools import combinations
 
-from brute_force import has_timetable_below, tiny_scenario
+from brute_force import best_rank, tiny_scenario
 
 import railsched
 from railsched.model.requests import Request
@@ -23,18 +21,10 @@ def tiny_with_tolerances(seed):
     return replace(scenario, classes=classes)
 
 
-def can_all_run(scenario, requests):
-    """By brute force."""
-    renamed = tuple(Request.of(str(i), 1, request.pattern, request.start) for i, request in enumerate(requests))
-    return has_timetable_below(replace(scenario, requests=renamed), math.inf, MOST_TOLERATED)
-
-
 def fewest_refusals(scenario):
-    trains = len(scenario.requests)
-    for refused in range(trains):
-        if any(can_all_run(scenario, some) for some in combinations(scenario.requests, trains - refused)):
-            return refused
-    return trains
+    """By brute force."""
+    (number, _), _ = best_rank(scenario, MOST_TOLERATED)
+    return number
 
 
 def is_accepted_at_its_offer(timetable, refusal, *, keep):

@@ -32,7 +32,7 @@ def test_a_late_request_waits_for_kept_runs_whatever_its_priority(read, publishe
     scenario = read(requests=short(*PUBLISHED, "N,High,B,A,08:15"), classes=ALL_SETTINGS)
     timetable = railsched.schedule(scenario, rule=rule, keep=published(), time_limit=5)
     assert departures(timetable) == {"L": "08:14", "H": "08:04", "N": "08:24"}
-    assert waits(timetable, "N") == [("B", 9, "L", "kept run")]
+    assert waits(timetable, "N") == [("B", 9, "L", "section occupied")]
     assert waits(timetable, "L") == [("A", 14, "H", "held by φ")]
     assert changes(timetable) == [("N", "added")]
 
@@ -65,8 +65,8 @@ def test_a_run_with_another_time_class_or_route_is_planned_anew(read, published,
         ("fixed", "yes", False),
         ("max_wait_min", 13, False),
         ("max_wait_min", 14, True),
-        ("track", 2, False),
-        ("track", 1, True),
+        ("track", 1, False),
+        ("track", 2, True),
     ],
 )
 def test_a_new_wish_changes_a_request_only_if_the_old_path_breaks_it(read, published, column, value, is_kept):

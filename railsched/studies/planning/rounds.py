@@ -15,10 +15,9 @@ import numpy as np
 
 from railsched.model.links import LinkKind
 from railsched.model.movements import TrainPath
-from railsched.model.reasons import REASONS, Reason
 from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
-from railsched.model.timetable import BLANK, ScheduledTrain, Timetable
+from railsched.model.timetable import ScheduledTrain, Timetable
 from railsched.runtime.errors import NoSolutionError
 from railsched.studies.planning.repeats import Repeats
 from railsched.studies.planning.settling import settle
@@ -156,18 +155,17 @@ class _Rounds:
 
     def _passed_over(self, timetable: Timetable) -> Iterator[RunName]:
         """The runs that have lost their place ahead of a run, because that one is secured."""
-        waits, requests = timetable.wait_columns, timetable.scenario.requests
-        for_secured = (waits.reason == REASONS.index(Reason.SECURED_RUN)) & (waits.waits_for != BLANK)
-        for train, other in zip(
-            timetable.movements.train[waits.call[for_secured]], waits.waits_for[for_secured], strict=True
-        ):
-            request, ahead = requests[train], requests[other]
-            if (
-                ahead.name in self._secured
-                and self._rank(request) < self._rank(ahead)
-                and self._can_secure(request.name)
-            ):
-                yield request.name
+        if not self._secured:
+            return
+        waits, scenario = timetable.wait_columns, timetable.scenario
+        for_secured = np.isin(waits.waits_for, [scenario.run_numbers[name] for name in self._secured])
+        trains = timetable.movements.train[waits.call[for_secured]]
+        for train, other in zip(trains.tolist(), waits.waits_for[for_secured].tolist(), strict=True):
+            request, ahead = scenario.requests[train], scenario.requests[other]
+            if self._rank(request) < self._rank(ahead) and self._can_secure(request.name):
+                there = _train(self._without_lowest, request.name)
+                if there.wait < timetable.trains[train].wait:
+                    yield request.name
 
     def _first_causes(self, timetable: Timetable, over: list[ScheduledTrain]) -> Iterator[ScheduledTrain]:
         """Those that no refusal of another of them would help. Of runs that hold each other up, the last to ask."""
