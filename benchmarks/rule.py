@@ -106,7 +106,7 @@ def caution(count):
     days = [random_day(seed) for seed in range(FIRST_SEED, FIRST_SEED + count)]
 
     def waits(module=holds, **patches):
-        with mock.patch.object(running, "_plain_is_cheaper", lambda _: True), mock.patch.multiple(module, **patches):
+        with mock.patch.object(running, "_plain_is_cheaper", lambda *_: True), mock.patch.multiple(module, **patches):
             return [trial(day, "phi") for day in days]
 
     usual = waits(JAM=holds.JAM)

@@ -69,4 +69,4 @@ def shared():
 @pytest.fixture
 def uncompiled(monkeypatch):
     """For a test that patches the scheduler: compiled code would not see the patch, or would keep it."""
-    monkeypatch.setattr("railsched.scheduling.running._plain_is_cheaper", lambda _: True)
+    monkeypatch.setattr("railsched.scheduling.running._plain_is_cheaper", lambda *_: True)

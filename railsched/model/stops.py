@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from railsched.model.requests import Pattern
 from railsched.model.scenario import TrainClass
+from railsched.runtime.compiling import kernel
 
 
 class Stop(NamedTuple):
@@ -55,6 +56,7 @@ def with_round_departures(pattern: Pattern, kind: TrainClass) -> Pattern:
     return pattern._replace(arrivals=tuple(arrivals), departures=tuple(departures), wishes=wishes)
 
 
+@kernel
 def rounded_up(time: int, multiple: int) -> int:
     """The first multiple from this time on."""
     return time + -time % multiple

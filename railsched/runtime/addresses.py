@@ -43,9 +43,11 @@ class Addresses:
 
 
 class _Tree(types.Type):  # type: ignore[misc]
-    def __init__(self, fields: _Fields) -> None:
+    def __init__(self, fields: _Fields, flags: dict[str, bool]) -> None:
+        self.flags = flags
+        """Its truth values, which `pipeline` compiles in."""
         self.fields = {name: (position, kind) for name, position, kind in fields}
-        super().__init__(f"Tree{hashlib.sha256(repr(fields).encode()).hexdigest()[:12]}")
+        super().__init__(f"Tree{hashlib.sha256(repr((fields, flags)).encode()).hexdigest()[:12]}")
 
 
 class _Column(types.Type):  # type: ignore[misc]
@@ -74,7 +76,7 @@ def _listed(tree: Any, entries: list[int]) -> _Tree:
             kind = types.int64
             entries.append(value)
         fields.append((name, position, kind))
-    return _Tree(tuple(fields))
+    return _Tree(tuple(fields), {name: value for name, value in tree._asdict().items() if isinstance(value, bool)})
 
 
 @infer_getattr

@@ -33,12 +33,15 @@ def kernel(function: _Function) -> _Function:
     return function
 
 
-def compiled(function: _Function) -> _Function:
-    """The kernel as machine code. It lets other threads run meanwhile. Unless `can_compile`, it stays plain."""
+def compiled(function: _Function, variant: str = "") -> _Function:
+    """The kernel as machine code. It lets other threads run meanwhile. Unless `can_compile`, it stays plain.
+
+    A kernel that is compiled anew for other kinds of arguments should have a `variant` for each, for `is_compiled`.
+    """
     if not can_compile():
         return cast(_Function, partial(_run_plain, function))
     with _one_at_a_time:
-        return cast(_Function, _dispatcher(function))
+        return cast(_Function, _dispatcher(function, variant))
 
 
 @cache
@@ -56,9 +59,9 @@ def passing_folder() -> str | None:
     return None if _passing is None else _passing.name
 
 
-def is_compiled(function: Callable[..., Any]) -> bool:
+def is_compiled(function: Callable[..., Any], variant: str = "") -> bool:
     """Whether an earlier run has left the kernel's machine code in the cache."""
-    return any(_folder_of(function).glob(f"*/*.{function.__name__}-*.nbi"))
+    return any(_folder_of(function, variant).glob(f"*/*.{function.__name__}-*.nbi"))
 
 
 def _run_plain(function: Callable[..., Any], *values: Any) -> Any:
@@ -68,17 +71,18 @@ def _run_plain(function: Callable[..., Any], *values: Any) -> Any:
 
 
 @cache
-def _dispatcher(function: Callable[..., Any]) -> Callable[..., Any]:
+def _dispatcher(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
     import numba
     from numba.extending import register_jitable
 
     from railsched.runtime.code_cache import keep_code
+    from railsched.runtime.pipeline import KernelCompiler, LoopCompiler
 
     while _unregistered:
-        register_jitable(no_cfunc_wrapper=True, error_model="numpy")(_unregistered.pop())
-    dispatcher: Callable[..., Any] = numba.njit(nogil=True, error_model="numpy")(function)
-    keep_code(dispatcher, _folder_of(function))
-    if not is_compiled(function):
+        register_jitable(no_cfunc_wrapper=True, error_model="numpy", pipeline_class=KernelCompiler)(_unregistered.pop())
+    dispatcher: Callable[..., Any] = numba.njit(nogil=True, error_model="numpy", pipeline_class=LoopCompiler)(function)
+    keep_code(dispatcher, _folder_of(function, variant))
+    if not is_compiled(function, variant):
         _say_compiling()
     return dispatcher
 
@@ -113,11 +117,11 @@ def _fingerprint(module: ModuleType) -> str:
 
 
 @cache
-def _folder_of(function: Callable[..., Any]) -> Path:
+def _folder_of(function: Callable[..., Any], variant: str) -> Path:
     """NUMBA_CACHE_DIR or the user's cache folder, and else one that lasts for this run."""
     import platformdirs
 
-    fingerprint = _fingerprint(sys.modules[function.__module__])
+    fingerprint = _fingerprint(sys.modules[function.__module__]) + variant
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("railsched"), fingerprint)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -23,7 +23,7 @@ def first_obstacle(arrays: Arrays, state: State, train: int, now: int) -> Obstac
     """What keeps the train waiting, or CLEAR."""
     progress, passage, loss = state.progress, state.progress.passage[train], loss_at(arrays, state, train, now)
     progress.stuck[train], progress.watched[train], state.look_ahead.blockers[0] = 0, 0, 0
-    if arrays.trains.is_linked[train]:
+    if arrays.is_constrained and arrays.trains.is_linked[train]:
         obstacle = link_obstacle(arrays, state, train, now)
         if obstacle.reason != CLEAR:
             progress.stuck[train] = int(obstacle.retry == NEVER)
@@ -50,7 +50,7 @@ def first_obstacle(arrays: Arrays, state: State, train: int, now: int) -> Obstac
         count_strike(arrays, state, train, obstacle.other, now)
     if obstacle.reason == CLEAR:
         obstacle = rival_obstacle(arrays, state, train, now, loss)
-    if obstacle.reason == CLEAR and next_round_time(arrays, passage, now) > now:
+    if arrays.is_constrained and obstacle.reason == CLEAR and next_round_time(arrays, passage, now) > now:
         obstacle = in_the_way(ROUNDING, NONE, next_round_time(arrays, passage, now), False)
     reason, other, retry, stops, needs, due_in = obstacle
     return Obstacle(reason, other, min(retry, closes), stops, needs, due_in)
@@ -60,8 +60,11 @@ def first_obstacle(arrays: Arrays, state: State, train: int, now: int) -> Obstac
 def is_stuck(arrays: Arrays, state: State, train: int, now: int) -> bool:
     """Whether it lacks a feeder or a track until some other train moves. Those that could are left as the blockers."""
     state.look_ahead.blockers[0] = 0
-    obstacle = link_obstacle(arrays, state, train, now)
-    return (_track_obstacle(arrays, state, train, now) if obstacle.reason == CLEAR else obstacle).retry == NEVER
+    if arrays.is_constrained:
+        obstacle = link_obstacle(arrays, state, train, now)
+        if obstacle.reason != CLEAR:
+            return obstacle.retry == NEVER
+    return _track_obstacle(arrays, state, train, now).retry == NEVER
 
 
 @kernel

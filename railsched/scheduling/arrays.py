@@ -209,8 +209,11 @@ class Arrays(NamedTuple):
     links: Links
     stands: Stands
     bookings: Bookings
-    is_constrained: int
-    """Whether there is any crossing time, stop that can drift, pin, link or booking."""
+    is_constrained: bool
+    """Whether there is any crossing time, stop that can drift, pin, link or booking.
+
+    The loops are compiled apart for each value, and the code for constraints is left out where it is false.
+    """
     can_strand: int
     """Whether there is any link or booking. Without them, the loop finds a path for every train."""
     horizon: int

@@ -49,7 +49,7 @@ def dispatch(arrays: Arrays, state: State, most_tests: int) -> bool:
         if arrays.rule.convoys and not arrays.trains.is_linked[train] and not arrays.trains.is_booked[train]:
             join_convoy(arrays, state, train, now)
         back_to = NEVER
-        if arrays.trains.is_booked[train]:
+        if arrays.is_constrained and arrays.trains.is_booked[train]:
             back_to = _move_as_booked(arrays, state, agenda, train, now)
         elif is_first(arrays, state.progress.passage[train]) and _must_stand_in_line(arrays, state, train):
             _set_aside(arrays, state, agenda, train, now)
@@ -67,11 +67,11 @@ def _test(arrays: Arrays, state: State, agenda: Agenda, train: int, now: int) ->
     """Let the train enter, or refuse it. Returns the time to go back to, or NEVER."""
     progress, is_linked = state.progress, arrays.trains.is_linked[train]
     obstacle, look_again = first_obstacle(arrays, state, train, now), NEVER
-    back_to = undo_waiting_in_vain(arrays, state, train, now) if is_linked else NEVER
+    back_to = undo_waiting_in_vain(arrays, state, train, now) if arrays.is_constrained and is_linked else NEVER
     is_as_expected = obstacle.reason == CLEAR and now == ready_time(arrays, state, train) and not is_linked
     if back_to == NEVER and progress.is_staying[train] and not is_as_expected:
         back_to, look_again = undo_overstay(arrays, state, train, now)
-    if back_to == NEVER and is_linked and obstacle.reason == CLEAR:
+    if arrays.is_constrained and is_linked and back_to == NEVER and obstacle.reason == CLEAR:
         back_to = undo_leaving_too_soon(arrays, state, train, now)
     if back_to != NEVER:
         set_waiting(state, train, True)

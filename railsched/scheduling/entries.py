@@ -14,8 +14,8 @@ def record_entry(arrays: Arrays, state: State, train: int, now: int) -> None:
     passages, progress, history, times = arrays.passages, state.progress, state.history, state.times
     passage, loss = progress.passage[train], loss_at(arrays, state, train, now)
     block, origin, target = passages.block[passage], passages.origin[passage], passages.target[passage]
-    stand = stand_after(arrays, passage)
-    if stand != NONE:
+    stand = stand_after(arrays, passage) if arrays.is_constrained else NONE
+    if arrays.is_constrained and stand != NONE:
         _set_standing(arrays, state, stand, target, True)
     times.entered[passage], times.leaves[passage] = now, arrival_time(arrays, passage, now, loss)
     times.loss[passage] = loss
@@ -65,7 +65,7 @@ def undo_last_entry(arrays: Arrays, state: State) -> int:
         set_staying(state, target, train, False)
         if arrays.rule.convoys:
             history.place[passage + 1] = NEVER
-    elif stand_after(arrays, passage) != NONE:
+    elif arrays.is_constrained and stand_after(arrays, passage) != NONE:
         _set_standing(arrays, state, stand_after(arrays, passage), target, False)
     elif target != NONE:
         history.last_at_station[target] = history.before_at_station[2 * passage + 1]

@@ -69,7 +69,7 @@ def number_tracks(arrays: Arrays, state: State, lines: Timelines, track: Ints) -
     """
     for station in range(arrays.stations.number):
         size = gather_between(arrays, state, lines, station, -NEVER, NEVER, NONE)
-        if arrays.stations.has_pins[station]:
+        if arrays.is_constrained and arrays.stations.has_pins[station]:
             _number_round_pins(arrays, state, station, size, track)
         else:
             _number_in_order(arrays, state, station, size, track)

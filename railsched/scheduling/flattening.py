@@ -82,7 +82,7 @@ def _on_routes(scenario: Scenario, rule: str, routes: RouteArrays, shape: Intege
         links=links,
         stands=stands,
         bookings=bookings,
-        is_constrained=int(routes.stops.can_drift or np.asarray((stations.has_pins, stations.crossing)).any()),
+        is_constrained=bool(routes.stops.can_drift or np.asarray((stations.has_pins, stations.crossing)).any()),
         can_strand=0,
         horizon=routes.horizon,
     )

@@ -15,10 +15,10 @@ from railsched.model.coupling import Call, Stand, coupling_of
 from railsched.model.movements import Integers, TrainPath
 from railsched.model.requests import Pattern, Request, RunName
 from railsched.model.scenario import Scenario
-from railsched.scheduling.shapes import Portions, Shape, booked_shape, requested_shape
+from railsched.scheduling.shapes import CoupledRuns, TrainShape, booked_shape, requested_shape
 
 
-class Part(NamedTuple):
+class RunPart(NamedTuple):
     """The part of a run from one position on its route to another, and the train that runs it."""
 
     train: int
@@ -45,7 +45,7 @@ class Formations:
         """Those at which trains begin and end. At the others, coupled runs stay together."""
         self.members: dict[int, tuple[Call, ...]] = {}
         """For each train that is not one whole run: its runs at its first point, the highest priority first."""
-        self.parts: dict[int, list[Part]] = defaultdict(list)
+        self.parts: dict[int, list[RunPart]] = defaultdict(list)
         """For each run that is not one whole train."""
         distinct, which, start = scenario.patterns
         self.shapes = [self._whole_shape(pattern) for pattern in distinct]
@@ -121,8 +121,8 @@ class Formations:
     def _add_piece(self, train: int, calls: tuple[Call, ...], steps: int) -> None:
         self.members[train] = calls
         for run, first in calls:
-            self.parts[run].append(Part(train, first, first + steps))
-        portions = Portions(self.scenario, self.coupling, calls, steps)
+            self.parts[run].append(RunPart(train, first, first + steps))
+        portions = CoupledRuns(self.scenario, self.coupling, calls, steps)
         given = {call: path for call in calls if (path := self._given_path(self.scenario.requests[call.train]))}
         if not given:
             self._set_shape(train, *portions.shape())
@@ -131,7 +131,7 @@ class Formations:
         tracks = [path.tracks[call.position + i] or track for i, track in enumerate(portions.tracks)]
         shape, start = booked_shape(self.scenario.requests[calls[0].train].class_name, path, call.position, tracks)
         free = [call for call in calls if call not in given]
-        if free and not Portions(self.scenario, self.coupling, free, steps).can_keep(shape.pattern, start):
+        if free and not CoupledRuns(self.scenario, self.coupling, free, steps).can_keep(shape.pattern, start):
             raise self.stranded(train)
         self._set_shape(train, shape, start)
 
@@ -141,12 +141,12 @@ class Formations:
         tracks = request.wishes.tracks or (None,) * len(request.points)
         return TrainPath(*request.name, request.points, request.arrivals, request.departures, tracks)
 
-    def _whole_shape(self, pattern: Pattern) -> Shape:
+    def _whole_shape(self, pattern: Pattern) -> TrainShape:
         if pattern.wishes.fixed:
-            return Shape(pattern, (), (0,) * len(pattern.points), is_booked=True)
+            return TrainShape(pattern, (), (0,) * len(pattern.points), is_booked=True)
         return requested_shape(self.scenario, pattern)
 
-    def _set_shape(self, train: int, shape: Shape, start: int) -> None:
+    def _set_shape(self, train: int, shape: TrainShape, start: int) -> None:
         if shape not in self._numbers:
             self._numbers[shape] = len(self.shapes)
             self.shapes.append(shape)

@@ -27,7 +27,7 @@ def undo_overstay(arrays: Arrays, state: State, train: int, now: int) -> tuple[i
     back_to, caught_at = undo_being_caught(arrays, state, train, now)
     if back_to != NEVER:
         return back_to, NEVER
-    if stand_before(arrays, state.progress.passage[train]) != NONE:
+    if arrays.is_constrained and stand_before(arrays, state.progress.passage[train]) != NONE:
         reopens = closure_on_a_stand(arrays, state, train, now)
         if reopens != NEVER:
             state.look_ahead.suspects[0], state.counts[SUSPECTS] = 2 * state.progress.passage[train], 1

@@ -13,6 +13,12 @@ _LONGEST_CHAIN = 60
 
 
 @kernel
+def add_all_that_bear_on_it(arrays: Arrays, state: State, station: int, size: int, now: int) -> int:
+    """Add the booked stays and the earlier ones that the crowd's choice of tracks hangs on. Returns its size."""
+    return add_earlier(arrays, state, station, add_booked(arrays, state, station, size, now)[0], now)
+
+
+@kernel
 def add_booked(arrays: Arrays, state: State, station: int, size: int, now: int) -> tuple[int, int]:
     """Add the booked stays that bear on the crowd. Returns its size, and when the first that does not begins."""
     bookings, crowd, until = arrays.bookings, state.crowd, now

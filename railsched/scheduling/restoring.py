@@ -45,15 +45,17 @@ def _first_late_entry(arrays: Arrays, state: State, train: int) -> int:
 def _meets_a_conflict(arrays: Arrays, state: State, lines: Timelines, train: int, waited: int) -> bool:
     """Whether the train would, at its requested times."""
     first, end = arrays.trains.first_passage[train], arrays.trains.first_passage[train + 1]
-    if _breaks_a_link(arrays, state, train):
+    if arrays.is_constrained and _breaks_a_link(arrays, state, train):
         return True
     for i in range(end - first):
         passage = first + (waited - first + i) % (end - first)  # Most conflicts are where it first waited.
         if _meets_on_the_section(arrays, state, lines, passage) or _meets_a_closure(arrays, passage):
             return True
-        if not is_requested_at_round_times(arrays, passage) or _meets_at_a_crossing(arrays, state, lines, passage):
+        if arrays.is_constrained and (
+            not is_requested_at_round_times(arrays, passage) or _meets_at_a_crossing(arrays, state, lines, passage)
+        ):
             return True
-    if _stands_in_a_closure(arrays, state, end - 1):
+    if arrays.is_constrained and _stands_in_a_closure(arrays, state, end - 1):
         return True
     for stay in range(2 * waited, 2 * end):
         if _needs_a_track(arrays, stay):
@@ -79,7 +81,7 @@ def _finds_no_track(arrays: Arrays, state: State, lines: Timelines, stay: int, s
         if _needs_a_track(arrays, own) and station_of(arrays, own) == station:
             arrives, leaves = _requested_stay(arrays, state, own)
             size = add_stay(arrays, state.crowd, size, own, arrives, leaves)
-    if arrays.stations.has_pins[station]:
+    if arrays.is_constrained and arrays.stations.has_pins[station]:
         return not fits(arrays, state, station, size, NONE)
     return first_misfit(arrays, state.crowd, station, size) != NONE
 
@@ -97,7 +99,7 @@ def _meets_on_the_section(arrays: Arrays, state: State, lines: Timelines, passag
         if are_rivals(arrays, passage, theirs):
             behind = entry_behind(arrays, theirs, times.entered[theirs], times.loss[theirs], passage, enters, 0)
             they_behind = entry_behind(arrays, passage, enters, 0, theirs, passages.requested[theirs], 0)
-            is_passed = times.entered[theirs] < entry_behind(
+            is_passed = arrays.is_constrained and times.entered[theirs] < entry_behind(
                 arrays, passage, enters, 0, theirs, times.entered[theirs], times.loss[theirs]
             )
             if enters < behind and (passages.requested[theirs] < they_behind or is_passed):

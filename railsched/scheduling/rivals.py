@@ -122,7 +122,7 @@ def _request(arrays: Arrays, state: State, passage: int, now: int) -> int:
     """When the passage's train would be ready to enter it if nothing held it up from now on."""
     train = arrays.passages.train[passage]
     current = state.progress.passage[train]
-    held = held_until(arrays, state, current, now) if arrays.trains.is_linked[train] else -NEVER
+    held = held_until(arrays, state, current, now) if arrays.is_constrained else -NEVER
     if passage == current:
         return max(ready_time(arrays, state, train), held)
     return expected_entry(arrays, state, passage, max(now, held))

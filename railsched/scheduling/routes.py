@@ -16,7 +16,7 @@ from railsched.model.scenario import Scenario
 from railsched.model.separation import END, START, LagTable, Separation, lags, may_follow
 from railsched.scheduling.arrays import Blocks, Separations, Stations, Stops, Windows, ZoneVisits
 from railsched.scheduling.columns import NONE, array_of, columns_of, firsts_of
-from railsched.scheduling.shapes import Shape
+from railsched.scheduling.shapes import TrainShape
 
 
 class Legs(NamedTuple):
@@ -36,7 +36,7 @@ class Legs(NamedTuple):
 class RouteArrays(NamedTuple):
     """The parts of `Arrays` that do not depend on when the trains run."""
 
-    shapes: Sequence[Shape]
+    shapes: Sequence[TrainShape]
     first_leg: Integers
     """Per shape."""
     legs: Legs
@@ -49,7 +49,7 @@ class RouteArrays(NamedTuple):
     horizon: int
 
 
-def route_arrays(scenario: Scenario, shapes: Sequence[Shape]) -> RouteArrays:
+def route_arrays(scenario: Scenario, shapes: Sequence[TrainShape]) -> RouteArrays:
     """For shapes of the scenario's classes, on its network."""
     network, known = scenario.network, footprints_of(scenario)
     footprints = [known.of(shape.pattern._replace(wishes=NO_WISHES)) for shape in shapes]
@@ -94,7 +94,7 @@ def route_arrays(scenario: Scenario, shapes: Sequence[Shape]) -> RouteArrays:
     )
 
 
-def _stops(shapes: Sequence[Shape], footprints: Sequence[Footprint], first_leg: Sequence[int]) -> Stops:
+def _stops(shapes: Sequence[TrainShape], footprints: Sequence[Footprint], first_leg: Sequence[int]) -> Stops:
     spare, origin_pin, target_pin, halts = np.zeros((4, first_leg[-1]), np.int64)
     rounding = np.ones(first_leg[-1], np.int64)
     halt_rows: list[tuple[int, int, int]] = []
@@ -154,7 +154,7 @@ def _blocks(network: Network, legs: Legs, needs: Sequence[BlockNeed]) -> Blocks:
 
 def _stations(
     scenario: Scenario,
-    shapes: Sequence[Shape],
+    shapes: Sequence[TrainShape],
     footprints: Sequence[Footprint],
     legs: Legs,
     stops: Stops,

@@ -46,9 +46,9 @@ def run_trains(arrays: Arrays, times_only: bool = False) -> Dispatched:
     """A process works in plain Python until that has cost it as much as compiled code would have."""
     global _tests_so_far
     least_tests = arrays.trains.first_passage[arrays.trains.number]
-    if _plain_is_cheaper(_tests_so_far + least_tests):
+    if _plain_is_cheaper(_tests_so_far + least_tests, arrays):
         plain, state, is_done = with_lists(arrays), with_lists(empty_line(arrays)), False
-        while not is_done and _plain_is_cheaper(_tests_so_far + state.counts[TESTS]):
+        while not is_done and _plain_is_cheaper(_tests_so_far + state.counts[TESTS], arrays):
             state, is_done = dispatched(dispatch, plain, state, state.counts[TESTS] + _WORTH_LOADING)
         _tests_so_far += state.counts[TESTS]
         if is_done:
@@ -57,16 +57,25 @@ def run_trains(arrays: Arrays, times_only: bool = False) -> Dispatched:
     return run_compiled(arrays, times_only)
 
 
-def _plain_is_cheaper(tests: int) -> bool:
+def _variant(arrays: Arrays) -> str:
+    return "-constrained" if arrays.is_constrained else ""
+
+
+def _plain_is_cheaper(tests: int, arrays: Arrays) -> bool:
     loads = tests / _WORTH_LOADING
-    return loads < 1 or (loads < _TIMES_MORE_TO_COMPILE and not is_compiled(dispatch)) or not can_compile()
+    return (
+        loads < 1
+        or (loads < _TIMES_MORE_TO_COMPILE and not is_compiled(dispatch, _variant(arrays)))
+        or not can_compile()
+    )
 
 
 def run_compiled(arrays: Arrays, times_only: bool = False) -> Dispatched:
     from railsched.runtime.addresses import Addresses
 
     def machine_code(function: Callable[..., Any]) -> Callable[..., Any]:
-        return lambda *values: compiled(function)(*(Addresses(v) if isinstance(v, tuple) else v for v in values))
+        loop = compiled(function, _variant(arrays))
+        return lambda *values: loop(*(Addresses(v) if isinstance(v, tuple) else v for v in values))
 
     state, _ = dispatched(machine_code(dispatch), arrays, empty_line(arrays), NEVER)
     return finished(machine_code(finish), arrays, state, no_details(arrays, times_only))

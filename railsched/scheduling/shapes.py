@@ -12,7 +12,7 @@ from railsched.model.scenario import Scenario
 from railsched.model.stops import Stop, has_rigid_stops, rounded_up, stops_of
 
 
-class Shape(NamedTuple):
+class TrainShape(NamedTuple):
     """What trains share in the dispatching loop if they differ only by a shift in time."""
 
     pattern: Pattern
@@ -24,21 +24,21 @@ class Shape(NamedTuple):
     is_booked: bool = False
 
 
-def requested_shape(scenario: Scenario, pattern: Pattern) -> Shape:
+def requested_shape(scenario: Scenario, pattern: Pattern) -> TrainShape:
     """That of a whole run which is free to wait."""
     kind = scenario.classes[pattern.class_name]
     stops = () if has_rigid_stops(kind, pattern) else tuple(stops_of(kind, pattern))
-    return Shape(pattern, stops, tuple(footprints_of(scenario).stop_losses(pattern)))
+    return TrainShape(pattern, stops, tuple(footprints_of(scenario).stop_losses(pattern)))
 
 
-def booked_shape(class_name: str, path: TrainPath, first: int, tracks: Sequence[int | None]) -> tuple[Shape, int]:
+def booked_shape(class_name: str, path: TrainPath, first: int, tracks: Sequence[int | None]) -> tuple[TrainShape, int]:
     """That of a part of a path that cannot move, with a track or None for each of its points; and when it starts."""
     part = slice(first, first + len(tracks))
     pattern = _pattern(class_name, path.points[part], path.arrivals[part], path.departures[part], tracks)
-    return Shape(pattern, (), (0,) * len(tracks), is_booked=True), path.departures[first]
+    return TrainShape(pattern, (), (0,) * len(tracks), is_booked=True), path.departures[first]
 
 
-class Portions:
+class CoupledRuns:
     """Runs, or parts of runs, that have one route and move together. The first gives the train its class."""
 
     def __init__(self, scenario: Scenario, coupling: Coupling, calls: Sequence[Call], steps: int) -> None:
@@ -59,7 +59,7 @@ class Portions:
             for i, stand in enumerate(stands)
         ]
 
-    def shape(self) -> tuple[Shape, int]:
+    def shape(self) -> tuple[TrainShape, int]:
         """With the earliest times that suit them all; and when it starts."""
         start = rounded_up(max(times[0] for times in self._departures), self._stop(0).rounding)
         arrivals, departures, stops, losses = [start], [start], [Stop(0, 0, self._stop(0).rounding)], []
@@ -72,7 +72,7 @@ class Portions:
             departures.append(max(arrivals[-1] + least, *(times[i + 1] for times in self._departures)))
             stops.append(Stop(departures[-1] - arrivals[-1], least, rounding))
         pattern = _pattern(self._class_name, self._points, arrivals, departures, self.tracks)
-        return Shape(pattern, (*stops[:-1], Stop(0, 0, 1)), (*losses, 0)), start
+        return TrainShape(pattern, (*stops[:-1], Stop(0, 0, 1)), (*losses, 0)), start
 
     def can_keep(self, pattern: Pattern, start: int) -> bool:
         """Whether they may all run at these times."""

@@ -12,14 +12,14 @@ from railsched.scheduling.state import PassageTimes, is_first, is_last
 @kernel
 def stand_before(arrays: Arrays, passage: int) -> int:
     """The stand that the passage leaves, or NONE."""
-    stand = arrays.trains.from_stand[arrays.passages.train[passage]]
+    stand = arrays.trains.from_stand[arrays.passages.train[passage]] if arrays.is_constrained else NONE
     return stand if stand != NONE and is_first(arrays, passage) else NONE
 
 
 @kernel
 def stand_after(arrays: Arrays, passage: int) -> int:
     """The stand that the passage ends at, or NONE."""
-    stand = arrays.trains.to_stand[arrays.passages.train[passage]]
+    stand = arrays.trains.to_stand[arrays.passages.train[passage]] if arrays.is_constrained else NONE
     return stand if stand != NONE and is_last(arrays, passage) else NONE
 
 
@@ -46,5 +46,6 @@ def came_by(arrays: Arrays, times: PassageTimes, stay: int) -> int:
     passage = stay // 2
     if stay % 2 or not is_first(arrays, passage):
         return (stay - 1) // 2
-    stand = arrays.trains.from_stand[arrays.passages.train[passage]]
-    return NONE if stand == NONE else opened_by(arrays, times, stand)
+    if arrays.is_constrained and stand_before(arrays, passage) != NONE:
+        return opened_by(arrays, times, stand_before(arrays, passage))
+    return NONE

@@ -19,7 +19,14 @@ from railsched.scheduling.crowds import (
 )
 from railsched.scheduling.expecting import expected_departure
 from railsched.scheduling.obstacle import CLEAR, NO_START, NO_TRACK, Obstacle, in_the_way
-from railsched.scheduling.pinned_stations import add_booked, add_earlier, fits, list_suspects, pinned_obstacle
+from railsched.scheduling.pinned_stations import (
+    add_all_that_bear_on_it,
+    add_booked,
+    add_earlier,
+    fits,
+    list_suspects,
+    pinned_obstacle,
+)
 from railsched.scheduling.sections import are_rivals, release_of
 from railsched.scheduling.stands import came_by, stand_after
 from railsched.scheduling.state import SUSPECTS, State, add_blocker, is_first, is_last, ready_time
@@ -35,7 +42,6 @@ def start_obstacle(arrays: Arrays, state: State, passage: int, now: int) -> Obst
         return in_the_way(CLEAR, NONE, now, False)
     _expect_departures(arrays, state, size, now)
     size = add_stay(arrays, state.crowd, size, 2 * passage, now, now)
-    size = _with_all_that_bear_on_it(arrays, state, station, size, now)
     return _crowd_obstacle(arrays, state, NO_START, 2 * passage, size, now, now)
 
 
@@ -51,7 +57,6 @@ def arrival_obstacle(arrays: Arrays, state: State, passage: int, now: int, arriv
     size = _add_arrival(arrays, state, passage, size, now, arrives)
     if passages.origin[passage] != station:
         _keep_rivals(arrays, state, size, passage, arrives + release_of(arrays, passage))
-    size = _with_all_that_bear_on_it(arrays, state, station, size, now)
     return _crowd_obstacle(arrays, state, NO_TRACK, stay_after(arrays, passage), size, now, arrives)
 
 
@@ -67,8 +72,11 @@ def sure_arrival_obstacle(arrays: Arrays, state: State, passage: int, now: int, 
             crowd.end[i], crowd.is_open[i] = NEVER, 1
     ends_here = is_last(arrays, passage) and stand_after(arrays, passage) == NONE
     size = add_stay(arrays, crowd, size, stay, arrives, arrives if ends_here else NEVER)
-    size = add_earlier(arrays, state, station, size, now) if arrays.stations.has_pins[station] else size
-    return _crowd_obstacle(arrays, state, NO_TRACK, stay, size, now, arrives)
+    if arrays.is_constrained and arrays.stations.has_pins[station]:
+        return pinned_obstacle(
+            arrays, state, NO_TRACK, stay, add_earlier(arrays, state, station, size, now), now, arrives
+        )
+    return _counted_obstacle(arrays, state, NO_TRACK, stay, size, now, arrives)
 
 
 @kernel
@@ -97,8 +105,8 @@ def has_room_to_pass(arrays: Arrays, state: State, passage: int, theirs: int, re
     _keep_rivals(arrays, state, size, theirs, arrives)
     if stay != 2 * state.progress.passage[rival] or not state.progress.is_staying[rival]:
         size = add_stay(arrays, crowd, size, stay, max(now, arrives), max(now, leaves))
-    if arrays.stations.has_pins[station]:
-        return fits(arrays, state, station, _with_all_that_bear_on_it(arrays, state, station, size, now), NONE)
+    if arrays.is_constrained and arrays.stations.has_pins[station]:
+        return fits(arrays, state, station, add_all_that_bear_on_it(arrays, state, station, size, now), NONE)
     return first_misfit(arrays, crowd, station, size) == NONE
 
 
@@ -113,7 +121,7 @@ def overflow(arrays: Arrays, state: State, train: int, now: int) -> tuple[bool, 
     if _is_roomy(arrays, station, size - 1):
         return False, look_again
     _expect_departures(arrays, state, size, now)
-    if arrays.stations.has_pins[station]:
+    if arrays.is_constrained and arrays.stations.has_pins[station]:
         size, look_again = add_booked(arrays, state, station, size, now)
         size = add_earlier(arrays, state, station, size, now)
         if not fits(arrays, state, station, size, NONE):
@@ -152,7 +160,7 @@ def _add_arrival(arrays: Arrays, state: State, passage: int, size: int, now: int
         ready = arrays.passages.requested[passage + 1] + delay_after(arrays, passage, arrives)
         leaves = expected_departure(arrays, state, passage + 1, ready, now)[0]
         return add_stay(arrays, crowd, size, 2 * passage + 2, arrives, leaves)
-    if stand == NONE:
+    if not arrays.is_constrained or stand == NONE:
         return add_stay(arrays, crowd, size, 2 * passage + 1, arrives, arrives)
     for i in range(stands.first_out[stand], stands.first_out[stand + 1]):
         way_out = stands.way_out[i]
@@ -161,14 +169,6 @@ def _add_arrival(arrays: Arrays, state: State, passage: int, size: int, now: int
             leaves = expected_departure(arrays, state, way_out, ready, now)[0]
             size = add_stay(arrays, crowd, size, 2 * way_out, arrives, max(arrives, leaves))
     return size
-
-
-@kernel
-def _with_all_that_bear_on_it(arrays: Arrays, state: State, station: int, size: int, now: int) -> int:
-    """At a station with pins, add the booked stays and the earlier ones that the crowd's choice of tracks hangs on."""
-    if not arrays.stations.has_pins[station]:
-        return size
-    return add_earlier(arrays, state, station, add_booked(arrays, state, station, size, now)[0], now)
 
 
 @kernel
@@ -260,6 +260,18 @@ def _clash(arrays: Arrays, state: State, station: int, size: int, misfit: int) -
 def _crowd_obstacle(
     arrays: Arrays, state: State, reason: int, stay: int, size: int, now: int, arrives: int
 ) -> Obstacle:
+    """For a crowd that has the newcomer's stay, and all the others with their expected ends."""
+    station = station_of(arrays, stay)
+    if arrays.is_constrained and arrays.stations.has_pins[station]:
+        size = add_all_that_bear_on_it(arrays, state, station, size, now)
+        return pinned_obstacle(arrays, state, reason, stay, size, now, arrives)
+    return _counted_obstacle(arrays, state, reason, stay, size, now, arrives)
+
+
+@kernel
+def _counted_obstacle(
+    arrays: Arrays, state: State, reason: int, stay: int, size: int, now: int, arrives: int
+) -> Obstacle:
     """The train tries again when it would arrive just after the first of those in its way has gone.
 
     If none of them has a time to go, it names the last to have started. A track that is needed for a known second is
@@ -271,8 +283,6 @@ def _crowd_obstacle(
         station_of(arrays, stay),
         holder_of(arrays, stay),
     )
-    if arrays.stations.has_pins[station]:
-        return pinned_obstacle(arrays, state, reason, stay, size, now, arrives)
     misfit = first_misfit(arrays, crowd, station, size)
     if misfit == NONE:
         return in_the_way(CLEAR, NONE, now, False)

@@ -45,7 +45,7 @@ def with_ties(arrays: Arrays, formations: Formations, leg_starts: Callable[[int]
     )
     arrays = _with_stands(_with_links(arrays, formations, ways), formations, ways)
     is_booked = np.array([shape.is_booked for shape in formations.shapes], np.int32)[formations.shape]
-    arrays = arrays._replace(trains=arrays.trains._replace(is_booked=is_booked), is_constrained=1, can_strand=1)
+    arrays = arrays._replace(trains=arrays.trains._replace(is_booked=is_booked), is_constrained=True, can_strand=1)
     return _with_bookings(arrays)
 
 

@@ -1,5 +1,6 @@
 """When a train gets anywhere, if nothing holds it up. A late one may cut its stops, and departures may be rounded."""
 
+from railsched.model.stops import rounded_up
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.state import PassageTimes, State, is_first, loss_at, ready_time
@@ -11,15 +12,14 @@ ALL_HALTS = 2**31
 @kernel
 def late_after_stop(requested: int, late: int, spare: int, rounding: int) -> int:
     """How late a train leaves, if it came so late. This is `Stop.first_departure`, for a train that is never early."""
-    time = requested + max(0, late - spare)
-    return time + -time % rounding - requested
+    return rounded_up(requested + max(0, late - spare), rounding) - requested
 
 
 @kernel
 def drift(arrays: Arrays, passage: int, enters: int, loss: int, last: int, halts: int) -> int:
     """What stops add to a train's delay, from entering one passage until it has left so many halts of the `last`."""
     stops, passages = arrays.stops, arrays.passages
-    if not stops.can_drift:
+    if not arrays.is_constrained or not stops.can_drift:
         return 0
     late = enters + loss - passages.requested[passage]
     for ahead in range(passage, last + 1):
@@ -37,7 +37,7 @@ def drift(arrays: Arrays, passage: int, enters: int, loss: int, last: int, halts
 def arrival_time(arrays: Arrays, passage: int, enters: int, loss: int) -> int:
     """When a passage that is entered at this time ends."""
     arrives = enters + arrays.passages.run[passage] + loss
-    return arrives + drift(arrays, passage, enters, loss, passage, ALL_HALTS) if arrays.stops.can_drift else arrives
+    return arrives + drift(arrays, passage, enters, loss, passage, ALL_HALTS) if arrays.is_constrained else arrives
 
 
 @kernel
@@ -45,7 +45,7 @@ def delay_after(arrays: Arrays, came_by: int, arrives: int) -> int:
     """How late a train is ready for its next passage, if it ends this one at that time."""
     passages, stops = arrays.passages, arrays.stops
     late = arrives - passages.run[came_by] - passages.requested[came_by]
-    if not stops.can_drift:
+    if not arrays.is_constrained:
         return late
     leg = passages.leg[came_by + 1]
     return late_after_stop(passages.requested[came_by + 1], late, stops.spare[leg], stops.rounding[leg])
@@ -62,7 +62,7 @@ def delay_before(arrays: Arrays, times: PassageTimes, passage: int) -> int:
 @kernel
 def next_round_time(arrays: Arrays, passage: int, time: int) -> int:
     """The first time from this one on at which the passage may be entered."""
-    return time + -time % arrays.stops.rounding[arrays.passages.leg[passage]]
+    return rounded_up(time, arrays.stops.rounding[arrays.passages.leg[passage]]) if arrays.is_constrained else time
 
 
 @kernel

@@ -114,7 +114,7 @@ class _Naming:
         leaves, ready = self._time(self._given.departure, call), self._ready(call)
         together = min(leaves, max(ready, self._ready(last)))
         if noted == Reason.ROUNDING:
-            if self._stop(call).rounding > max(seconds, 1):
+            if 2 * (leaves - self._ready(call, rounded=False)) >= seconds and leaves == ready:
                 return None
         elif 2 * (leaves - together) >= seconds or noted in _OF_LINKS:
             return None
@@ -147,11 +147,11 @@ class _Naming:
         request = self._scenario.requests[call.train]
         return stops_of(self._scenario.classes[request.class_name], request.pattern)[call.position]
 
-    def _ready(self, call: Call) -> int:
+    def _ready(self, call: Call, rounded: bool = True) -> int:
         """When the run could have left, were it alone."""
-        requested = self._time(self._scenario.requested.departure, call)
+        requested, stop = self._time(self._scenario.requested.departure, call), self._stop(call)
         arrives = self._time(self._given.arrival, call) if call.position else requested
-        return self._stop(call).first_departure(arrives, requested)
+        return (stop if rounded else stop._replace(rounding=1)).first_departure(arrives, requested)
 
     def _time(self, times: Integers, call: Call) -> int:
         return int(times[self._given.first_call[call.train] + call.position])

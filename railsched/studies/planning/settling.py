@@ -56,7 +56,9 @@ def _place(scenario: Scenario, booked: set[RunName], runs: set[RunName]) -> Path
     """As if there were no other runs than these and the booked ones."""
     from railsched.optimiser.placing import place
 
-    few = replace(scenario, requests=tuple(r for r in scenario.requests if r.name in runs or r.name in booked))
+    few = replace(
+        scenario, requests=tuple(r for r in scenario.requests if r.name in runs or r.name in booked), refused=()
+    )
     return {request.name: path for request, path in zip(few.requests, place(few), strict=True) if request.name in runs}
 
 
