@@ -7,7 +7,7 @@ the same trains would not have without links. A portion whose join or split cann
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from railsched.formats.importing.assumptions import AssumptionLog
@@ -57,7 +57,7 @@ class LinkTrial:
         *,
         is_inferred: bool,
     ) -> None:
-        self._stated, self._portions, self._read, self._plan = stated, portions, read, plan
+        self._stated, self._portions, self._read, self._plan = stated, portions, lru_cache(maxsize=2)(read), plan
         self._is_inferred = is_inferred
         self._left_out: dict[_Key, str] = {}
 
