@@ -148,3 +148,26 @@ def test_the_waits_in_the_workbook_show_fixed_runs_and_tolerances(read, export):
     requests = short("1,High,A,C,08:00,yes,", "2,High,A,C,09:00,,2.5", extra="fixed,max_wait_min")
     sheet = openpyxl.load_workbook(export(railsched.schedule(read(requests=requests)), "xlsx"))["waits"]
     assert [row[-2:] for row in sheet.values] == [("fixed", "max_wait_min"), ("yes", None), (None, 2.5)]
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_nothing_is_written_if_every_run_is_refused(read, tmp_path, kind):
+    closed = "from,to,start,end\nA,B,07:00,09:00"
+    timetable = railsched.schedule(read(requests=short("1,High,A,C,08:00,0", extra="max_wait_min"), closures=closed))
+    with pytest.raises(railsched.InputError, match="every run is refused"):
+        railsched.export_timetable(timetable, tmp_path / FILES[kind], kind)
+    assert not (tmp_path / FILES[kind]).exists()
+
+
+def test_coupled_trains_are_in_no_conflict_on_the_night_when_the_clocks_change(read, tmp_path, caplog):
+    timetable = railsched.schedule(read(**EVERY_KIND))
+    file = railsched.export_timetable(timetable, tmp_path / "out.zip", "gtfs", date="2026-03-29")
+    assert "conflict" not in caplog.text.replace(str(tmp_path), "")
+    assert_comes_back(timetable, file, tmp_path)
+
+
+def test_a_set_keeps_its_turning_time_when_the_clocks_go_forward(read, tmp_path, caplog):
+    requests = short("1,High,A,C,2026-03-29 01:30", "2,High,C,A,2026-03-29 03:10")
+    timetable = railsched.schedule(read(requests=requests, links=links("1,2,C,turnaround,30,")))
+    railsched.export_timetable(timetable, tmp_path / "out.zip", "gtfs")
+    assert "so they leave 60 min later than planned: 2 (" in caplog.text

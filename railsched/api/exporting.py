@@ -84,6 +84,9 @@ def export(
         raise InputError(Diagnostic("format", f"'{kind}' is not known", f"Choose among {', '.join(FORMATS)}."))
     if out.suffix.casefold() != FORMATS[kind]:
         _log.warning(f"{out} is a {FORMATS[kind]} file: other programs may need its name to end so.")
+    if not paths:
+        cure = "Raise max_wait_min or move the requests, and schedule again."
+        raise InputError(Diagnostic("timetable", "every run is refused, so there is nothing to export", cure))
     timetable = given if isinstance(given, Timetable) else _without_causes(scenario, paths)
     if kind == "xlsx":
         content, trains = _workbook(timetable, out, day), len(timetable.trains)
