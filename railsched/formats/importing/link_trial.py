@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from railsched.formats.importing.assumptions import AssumptionLog
 from railsched.formats.importing.links import LinkedRuns, in_words
-from railsched.formats.importing.portions import Portions
+from railsched.formats.importing.portions import CoupledJourneys
 from railsched.formats.importing.station_tracks import with_tracks_for_sets
-from railsched.formats.scenario.link_matching import LinkRow, exact_row, runs_by_train
+from railsched.formats.scenario.link_matching import LinkTerms, exact_row, runs_by_train
 from railsched.formats.scenario.links import links_of_rows
 from railsched.formats.zones import midnight_of
 from railsched.model.checker import Finding, request_conflicts, require_consistent
@@ -39,7 +39,7 @@ _Key = tuple[str, str, str, LinkKind]
 class ChosenLinks(NamedTuple):
     """What the trial has settled."""
 
-    rows: list[LinkRow]
+    rows: list[LinkTerms]
     cut: frozenset[str]
     """The numbers of the portions that are requested only where they run alone."""
     network: Network
@@ -51,7 +51,7 @@ class LinkTrial:
     def __init__(
         self,
         stated: Sequence[LinkedRuns],
-        portions: Portions,
+        portions: CoupledJourneys,
         read: Callable[[frozenset[str]], Scenario],
         plan: Planner,
         *,
@@ -74,14 +74,14 @@ class LinkTrial:
             text = "its rows come from the blocks (block_id) and transfers; where they give no time_min, write yours"
             assumptions.note("links.csv", text)
         for why in (_INEXACT, _UNREADABLE, _HARMFUL):
-            named = (f"{in_words(LinkRow(*key))} ({key[3]})" for key, own in self._left_out.items() if own == why)
+            named = (f"{in_words(LinkTerms(*key))} ({key[3]})" for key, own in self._left_out.items() if own == why)
             assumptions.note_each("links.csv", f"these links were left out, {why}", named)
         had = scenario.network.points
         more = (f"{p.name} ({p.tracks})" for p in linked.network.points.values() if p.tracks > had[p.name].tracks)
         assumptions.note_each("stations.csv", "these got more tracks, for the sets that stand between two runs", more)
         return ChosenLinks(rows, cut, linked.network)
 
-    def _rows_that_hold(self, scenario: Scenario, cut: frozenset[str]) -> tuple[list[LinkRow], Scenario]:
+    def _rows_that_hold(self, scenario: Scenario, cut: frozenset[str]) -> tuple[list[LinkTerms], Scenario]:
         """And the scenario with them. It gives up as soon as one more portion has to be cut."""
         pairs = self._pairs(scenario, cut)
         rows, linked = self._exact_rows(pairs, scenario), scenario
@@ -120,7 +120,7 @@ class LinkTrial:
         pairs = (p._replace(arrival=p.arrival - zero, departure=p.departure - zero) for p in (*self._stated, *found))
         return sorted(pairs, key=lambda pair: pair.arrival)
 
-    def _exact_rows(self, pairs: Sequence[LinkedRuns], scenario: Scenario) -> list[LinkRow]:
+    def _exact_rows(self, pairs: Sequence[LinkedRuns], scenario: Scenario) -> list[LinkTerms]:
         of_row: dict[_Key, list[LinkedRuns]] = defaultdict(list)
         for pair in pairs:
             of_row[pair.row[:4]].append(pair)
@@ -128,7 +128,7 @@ class LinkTrial:
         for key, own in of_row.items():
             time = min(max(pair.row.time for pair in own), *(pair.gap for pair in own))
             max_hold = min((pair.row.max_hold for pair in own if pair.row.max_hold is not None), default=None)
-            if row := exact_row(LinkRow(*key, time, max_hold), {(p.arrival, p.departure) for p in own}, runs_of):
+            if row := exact_row(LinkTerms(*key, time, max_hold), {(p.arrival, p.departure) for p in own}, runs_of):
                 rows.append(row)
             else:
                 self._leave_out([key], _INEXACT)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railsched.formats.importing.assumptions import AssumptionLog
 from railsched.formats.importing.feed import FeedLink
 from railsched.formats.importing.trains import ImportedTrain, midnights
-from railsched.formats.scenario.link_matching import LinkRow, arriving_positions, leaving_positions
+from railsched.formats.scenario.link_matching import LinkTerms, arriving_positions, leaving_positions
 from railsched.model.clock import DAY, HOUR
 from railsched.model.links import LinkKind
 
@@ -19,7 +19,7 @@ _LONGEST_LAYOVER = 3 * HOUR
 class LinkedRuns(NamedTuple):
     """Two runs, told by their trains and their times at the station. These count from the first date of all."""
 
-    row: LinkRow
+    row: LinkTerms
     arrival: int
     departure: int
     is_exported: bool = False
@@ -30,7 +30,7 @@ class LinkedRuns(NamedTuple):
         return self.departure - self.arrival
 
 
-def in_words(row: LinkRow) -> str:
+def in_words(row: LinkTerms) -> str:
     """For a list in a note."""
     return f"{row.train} to {row.next_train} at {row.station}"
 
@@ -140,7 +140,7 @@ def _pairs(
             arrival = midnight + train.times_at(i)[0]
             k = bisect_left(departures, (arrival + link.time * link.is_exported,))
             for departure, number in departures[k : k + 1]:
-                row = LinkRow(train.number, number, link.stop, link.kind, link.time, link.max_hold)
+                row = LinkTerms(train.number, number, link.stop, link.kind, link.time, link.max_hold)
                 yield midnight, LinkedRuns(row, arrival, departure, link.is_exported)
 
 

@@ -15,7 +15,7 @@ from railsched.formats.importing.days import Days
 from railsched.formats.importing.links import LinkedRuns
 from railsched.formats.importing.tracks import PassingTime
 from railsched.formats.importing.trains import ImportedCall, ImportedTrain, midnights, moved
-from railsched.formats.scenario.link_matching import LinkRow
+from railsched.formats.scenario.link_matching import LinkTerms
 from railsched.model.clock import DAY, MINUTE
 from railsched.model.links import LinkKind
 from railsched.model.network import Network
@@ -55,7 +55,7 @@ class _Hop(NamedTuple):
     between: tuple[ImportedCall, ...] = ()
 
 
-class Portions:
+class CoupledJourneys:
     """The trains, in which those that run coupled have been given just the same calls and times there.
 
     On a `line` with a headway of 0, trains may run side by side, and are not taken to be coupled.
@@ -123,7 +123,7 @@ class Portions:
                 (arriving, (arrives, _), ahead), (leaving, (_, leaves), next_ahead) = sorted(
                     sides, key=lambda side: (runs[side[0]], len(side[0]), side[0])
                 )
-                row = LinkRow(arriving, leaving, one.calls[i].station, kind)
+                row = LinkTerms(arriving, leaving, one.calls[i].station, kind)
                 for midnight in midnights(stretch.days, self._is_dated):
                     yield LinkedRuns(row, midnight + arrives - ahead, midnight + leaves - next_ahead)
 

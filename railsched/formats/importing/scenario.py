@@ -16,7 +16,7 @@ from railsched.formats.importing.fitting import fit_trains, with_classes
 from railsched.formats.importing.link_trial import ChosenLinks, LinkTrial, Planner
 from railsched.formats.importing.links import linked_runs, with_placed_links
 from railsched.formats.importing.plausibility import check_plausible
-from railsched.formats.importing.portions import Portions
+from railsched.formats.importing.portions import CoupledJourneys
 from railsched.formats.importing.previous_night import settle_previous_night
 from railsched.formats.importing.recognising import read_feed
 from railsched.formats.importing.selection import Selection
@@ -56,7 +56,7 @@ class _Draft(NamedTuple):
     line: Scenario
     class_names: Mapping[str, str]
     """By route."""
-    portions: Portions
+    portions: CoupledJourneys
     passing: Sequence[PassingTime]
     is_dated: bool
 
@@ -104,7 +104,7 @@ def import_scenario(
     stated = linked_runs(trains, label, notes, is_dated=is_dated)
     # A table may mix trains of different days, or be a draft with conflicts. So only its own links show portions.
     has_portions = not feed.is_table or any(pair.row.kind in (LinkKind.JOIN, LinkKind.SPLIT) for pair in stated)
-    portions = Portions(trains, given.network if given else None, is_dated=is_dated, look=has_portions)
+    portions = CoupledJourneys(trains, given.network if given else None, is_dated=is_dated, look=has_portions)
     scenario, passing = (given, []) if given else _inferred_line(portions, stations, feed, notes, is_dated=is_dated)
     scenario, class_names = with_classes(scenario, trains, notes)
     draft = _Draft(_with_fitting_closures(scenario, is_dated, notes), class_names, portions, passing, is_dated)
@@ -122,7 +122,12 @@ def import_scenario(
 
 
 def _inferred_line(
-    portions: Portions, stations: dict[str, FeedStop], feed: Feed, notes: assumptions.AssumptionLog, *, is_dated: bool
+    portions: CoupledJourneys,
+    stations: dict[str, FeedStop],
+    feed: Feed,
+    notes: assumptions.AssumptionLog,
+    *,
+    is_dated: bool,
 ) -> tuple[Scenario, list[PassingTime]]:
     """Coupled portions count as one train."""
     trains = portions.trains(cut=portions.carriers)

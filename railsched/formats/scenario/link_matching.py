@@ -14,7 +14,7 @@ RunsByTrain = Mapping[str, Mapping[int, Request]]
 """Each train's requests, by their run numbers."""
 
 
-class LinkRow(NamedTuple):
+class LinkTerms(NamedTuple):
     """What a row asks for, in the order of the columns. Durations are in seconds."""
 
     train: str
@@ -47,7 +47,7 @@ def runs_by_train(requests: Iterable[Request]) -> RunsByTrain:
     return runs_of
 
 
-def arrivals_for(row: LinkRow, runs_of: RunsByTrain) -> list[LinkEnd]:
+def arrivals_for(row: LinkTerms, runs_of: RunsByTrain) -> list[LinkEnd]:
     """In order of time."""
     return sorted(
         LinkEnd(request.start + request.pattern.arrivals[i], run, i, i == 0)
@@ -57,7 +57,7 @@ def arrivals_for(row: LinkRow, runs_of: RunsByTrain) -> list[LinkEnd]:
     )
 
 
-def departures_for(row: LinkRow, runs_of: RunsByTrain) -> list[LinkEnd]:
+def departures_for(row: LinkTerms, runs_of: RunsByTrain) -> list[LinkEnd]:
     """In order of time."""
     return sorted(
         LinkEnd(request.start + request.pattern.departures[i], run, i, i == len(request.points) - 1)
@@ -77,12 +77,12 @@ def leaving_positions(kind: LinkKind, points: int) -> range:
     return range(1 if kind == LinkKind.TURNAROUND else points if kind == LinkKind.SPLIT else points - 1)
 
 
-def time_between(row: LinkRow, arrival: LinkEnd, departure: LinkEnd) -> int:
+def time_between(row: LinkTerms, arrival: LinkEnd, departure: LinkEnd) -> int:
     """time_min counts only where it has an arrival and a departure to lie between."""
     return 0 if arrival.is_at_an_end or departure.is_at_an_end else row.time
 
 
-def first_matches(row: LinkRow, arrivals: list[LinkEnd], departures: list[LinkEnd]) -> Iterator[Match]:
+def first_matches(row: LinkTerms, arrivals: list[LinkEnd], departures: list[LinkEnd]) -> Iterator[Match]:
     """Each arrival with the first departure that is late enough, if there is one."""
     for arrival in arrivals:
         for k in range(bisect_left(departures, (arrival.time,)), len(departures)):
@@ -93,7 +93,7 @@ def first_matches(row: LinkRow, arrivals: list[LinkEnd], departures: list[LinkEn
                 break
 
 
-def kept_matches(row: LinkRow, matches: Iterable[Match]) -> list[Match]:
+def kept_matches(row: LinkTerms, matches: Iterable[Match]) -> list[Match]:
     """A row ties one run's vehicles to one other run. Where it finds more, it takes those that are nearest in time."""
     if row.kind == LinkKind.CONNECTION:
         return list(matches)
@@ -106,7 +106,7 @@ def kept_matches(row: LinkRow, matches: Iterable[Match]) -> list[Match]:
     return sorted(kept)
 
 
-def exact_row(row: LinkRow, wanted: Set[tuple[int, int]], runs_of: RunsByTrain) -> LinkRow | None:
+def exact_row(row: LinkTerms, wanted: Set[tuple[int, int]], runs_of: RunsByTrain) -> LinkTerms | None:
     """The row that links just these pairs of an arrival and a departure, or None if there is none.
 
     Its time is raised as far as it must be to pass over other departures, but never above the shortest wanted gap.

@@ -8,7 +8,7 @@ from railsched.formats.column_names import bare_word
 from railsched.formats.diagnostics import Diagnostics, did_you_mean, first_few
 from railsched.formats.row import Names, Row
 from railsched.formats.scenario.link_matching import (
-    LinkRow,
+    LinkTerms,
     RunsByTrain,
     arrivals_for,
     departures_for,
@@ -39,7 +39,7 @@ class _Wanted(NamedTuple):
     """A row of the table, and what it asks for."""
 
     row: Row
-    terms: LinkRow
+    terms: LinkTerms
 
 
 def read_links(rows: Sequence[Row], requests: Sequence[Request], network: Network, stations: Names) -> list[Link]:
@@ -53,13 +53,13 @@ def read_links(rows: Sequence[Row], requests: Sequence[Request], network: Networ
     return _with_coupled_parts(links, runs_of, row_of, network)
 
 
-def cells_of(terms: LinkRow) -> tuple[object, ...]:
+def cells_of(terms: LinkTerms) -> tuple[object, ...]:
     """For writing it, in the order of the columns."""
     minutes = (None if seconds is None else round(seconds / MINUTE, 4) for seconds in (terms.time, terms.max_hold))
     return terms.train, terms.next_train, terms.station, terms.kind.value, *minutes
 
 
-def links_of_rows(rows: Sequence[LinkRow], scenario: Scenario) -> tuple[list[Link], list[LinkRow]]:
+def links_of_rows(rows: Sequence[LinkTerms], scenario: Scenario) -> tuple[list[Link], list[LinkTerms]]:
     """What the scenario would get from a links.csv with these rows, and the rows that would be errors in it."""
     places, unheard = {column: place for place, column in enumerate(COLUMNS.all)}, Diagnostics()
     texts = (["" if cell is None else str(cell) for cell in cells_of(terms)] for terms in rows)
@@ -82,7 +82,7 @@ def _wanted(row: Row, trains: Names, stations: Names, network: Network) -> _Want
         max_hold = None
     if row.failed or not (train and next_train and station and kind):
         return None
-    return _Wanted(row, LinkRow(train, next_train, station, kind, time or 0, max_hold))
+    return _Wanted(row, LinkTerms(train, next_train, station, kind, time or 0, max_hold))
 
 
 def _links(wanted: _Wanted, all_wanted: Sequence[_Wanted], runs_of: RunsByTrain) -> list[Link]:
@@ -122,7 +122,7 @@ def _report_no_match(wanted: _Wanted, all_wanted: Sequence[_Wanted]) -> None:
     wanted.row.error("next_train", fault, cure)
 
 
-def _way_back(terms: LinkRow, all_wanted: Sequence[_Wanted]) -> tuple[_Wanted, ...]:
+def _way_back(terms: LinkTerms, all_wanted: Sequence[_Wanted]) -> tuple[_Wanted, ...]:
     """The fewest other rows that lead from its next train to its train, or none."""
     ways: dict[str, tuple[_Wanted, ...]] = {terms.next_train: ()}
     reached = [terms.next_train]

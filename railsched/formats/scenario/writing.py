@@ -11,7 +11,7 @@ from typing import NamedTuple
 from railsched.formats.cells import cell_text
 from railsched.formats.files import write_files
 from railsched.formats.scenario import classes, infrastructure, links, timed_form
-from railsched.formats.scenario.link_matching import LinkRow, exact_row, runs_by_train
+from railsched.formats.scenario.link_matching import LinkTerms, exact_row, runs_by_train
 from railsched.formats.scenario.sources import NOTES_SHEET
 from railsched.formats.sheets import Records
 from railsched.formats.table import csv_text
@@ -156,12 +156,12 @@ def _wish_cells(wishes: Wishes, position: int) -> dict[str, object]:
     }
 
 
-def link_tables(rows: Sequence[LinkRow]) -> dict[str, OutputTable]:
+def link_tables(rows: Sequence[LinkTerms]) -> dict[str, OutputTable]:
     """links.csv under its name, unless there are no rows."""
     return {"links.csv": _without_empty_columns(links.COLUMNS.all, list(map(links.cells_of, rows)))} if rows else {}
 
 
-def _link_rows(scenario: Scenario) -> list[LinkRow]:
+def _link_rows(scenario: Scenario) -> list[LinkTerms]:
     """A row that no longer gives just its pairs of runs, since runs were taken away or added, gets a warning."""
     of_row: dict[object, list[Link]] = defaultdict(list)
     for link in scenario.links_in_force:
@@ -169,7 +169,7 @@ def _link_rows(scenario: Scenario) -> list[LinkRow]:
     runs_of, rows = runs_by_train(scenario.requests if of_row else ()), []
     for own in of_row.values():
         first, time = own[0], max(link.time for link in own)
-        row = LinkRow(first.run[0], first.next_run[0], first.station, first.kind, time, first.max_hold)
+        row = LinkTerms(first.run[0], first.next_run[0], first.station, first.kind, time, first.max_hold)
         runs, next_runs = runs_of[row.train], runs_of[row.next_train]
         times = {
             (runs[link.run[1]].arrivals[link.position], next_runs[link.next_run[1]].departures[link.next_position])
