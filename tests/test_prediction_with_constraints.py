@@ -11,7 +11,9 @@ from railsched.model.timetable import Timetable
 from railsched.queueing import predict_scenario
 from railsched.scheduling import schedule
 from railsched.studies.agreement import compare_with_prediction
+from railsched.studies.agreement.constraints import won_back
 from railsched.studies.agreement.regularity import regularity_of
+from railsched.studies.simulation.runs import LineRuns, generator
 from railsched.studies.summary import summarise
 
 LINKS = "train,next_train,station,kind,time_min\n"
@@ -94,7 +96,10 @@ def without(scenario, *trains):
 
 
 def test_the_prediction_is_for_refused_runs_too_and_the_verdict_says_so(read):
-    scenario = read(requests=hourly("High,A,C,00:00", "Low,C,A,00:30", "Low,C,A,00:05", "Mid,A,B,00:01"))
+    scenario = read(
+        classes="class,priority,speed_kmh,max_wait_min\nHigh,1,60,\nMid,2,60,5\nLow,3,60,5",
+        requests=hourly("High,A,C,00:00", "Low,C,A,00:30", "Low,C,A,00:05", "Mid,A,B,00:01"),
+    )
     found = compare_with_prediction(without(scenario, "3", "4"))
     predicted = railsched.predict(scenario).set_index("class").mean_wait_min
     assert [(row.class_name, row.trains, row.predicted_mean_min) for row in found.classes] == [
@@ -118,3 +123,32 @@ def test_the_summary_has_the_figures_of_predict_whatever_is_refused(read, refuse
     assert summary.prediction_is_rough and "tolerances are left out" in summary.prediction_method
     assert summary.verdict.startswith("Every run is refused" if len(refused) == 2 else "24 of the 48 runs")
     assert len(railsched.agreement(timetable, by_section=True)) == 2 * len(railsched.agreement(timetable))
+
+
+def test_the_verdict_gives_the_minutes_that_a_constraint_has_cost(read):
+    # Each train is alone on the line, and waits 25 min for a round departure.
+    scenario = read(classes=classes("round_min", 30), requests=hourly("High,A,B,00:05"))
+    verdict = compare_with_prediction(schedule(scenario, "phi")).verdict
+    assert "They wait for rounded departures, which the prediction leaves out: 25.0 min a train" in verdict
+    assert "bad meeting" not in verdict
+
+
+def test_the_verdict_names_no_constraint_that_has_cost_nothing(read):
+    scenario = read(classes=classes("round_min", 1, 1), requests=hourly("High,A,B,00:04", "Low,B,A,00:00"))
+    found = compare_with_prediction(schedule(scenario, "phi"))
+    assert found.classes[1].standing == "above" and "They wait for" not in found.verdict
+
+
+def test_time_won_back_is_measured(read):
+    # Low starts 10 min late behind High, and cuts its stop at B by as much.
+    requests = short("1,High,A,B,08:00,,", "2,Low,A,C,08:00,B,30", extra="stops,dwell_min")
+    timetable = schedule(read(classes=classes("min_dwell_min", "", 1).replace("70", "60"), requests=requests), "phi")
+    assert "10.0 min a train" in won_back(timetable, compare_with_prediction(timetable).classes[1:])
+
+
+def test_the_prediction_for_coupled_runs_is_near_the_simulation(read):
+    trains = ("High,A,C,00:00", "Low,C,A,00:30")
+    scenario = read(requests=hourly(*trains, trains[0]), links=LINKS + "1,3,A,join,")
+    kinds, waits, _ = LineRuns(scenario, "phi").run(3000, generator(0))
+    predicted = railsched.predict(scenario).mean_wait_min.dropna().tolist()
+    assert predicted == pytest.approx([waits[kinds == kind].mean() for kind in (0, 2)], rel=0.2, abs=1)

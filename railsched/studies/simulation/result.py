@@ -26,7 +26,7 @@ class ResultColumn(NamedTuple):
 
 UNSHIFTED = ResultColumn("unshifted_mean_wait_min", "unshifted mean")
 """In a simulation of shifted requests: the mean wait of the requests as they are."""
-UNSHIFTED_REFUSED = ResultColumn("p_refused_unshifted", "unshifted")
+UNSHIFTED_REFUSED = ResultColumn("p_refused_unshifted", "refused, unshifted")
 """Likewise, the share of them that are refused."""
 REFUSED = ResultColumn("p_refused", "refused", read=ClassSample.share_refused)
 """Under a discipline or tolerances that refuse requests: their share."""

@@ -136,8 +136,8 @@ def _line_caveat(scenario: Scenario, is_simulated: bool) -> str:
         "Theory and simulation are for requests that come at random at the scenario's average rate, with no closures. "
         "The theory is a model of the line" + (f", and outside its range here: {doubts}." if doubts else ".")
     )
-    drawing = on_drawing(scenario) if is_simulated else []
-    return f"{caveat} In the simulation: {' '.join(drawing)}" if drawing else caveat
+    drawing = " ".join(on_drawing(scenario)) if is_simulated else ""
+    return f"{caveat} In the simulation, {drawing[0].lower()}{drawing[1:]}" if drawing else caveat
 
 
 class _MeansAtPhi(NamedTuple):
