@@ -1,19 +1,27 @@
-"""What constraints cost: the same traffic with all of them and with none. Exits with 1 if a target is missed."""
+"""What constraints cost, and how well a rule chooses its refusals. Exits with 1 if a target is missed."""
 
 import random
 import sys
 import tempfile
+from collections import Counter
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
-from measuring import Targets, railsched
+from measuring import ROOT, Targets, railsched
 
+from railsched import NoSolutionError, schedule
 from railsched.model.clock import DAY, HOUR, MINUTE, Clock
+
+sys.path.append(str(ROOT / "tests"))
+from random_railway import constrained_tables, scenario_of
+from refusal_trials import fewest_refusals, is_accepted_at_its_offer, tiny_with_tolerances
 
 STATIONS, KM_APART = 20, 8
 MIDDLE = 10
 FREIGHT_A_DAY = 8
+TINY_CASES, NETWORKS = 300, 100
 CLOCK = Clock(date(2027, 1, 1))
 CONSTRAINTS = {
     "stations": ["crossing_min"],
@@ -80,8 +88,7 @@ def write(folder: Path, days: int) -> tuple[Path, Path]:
     return plain, constrained
 
 
-def main() -> int:
-    targets = Targets()
+def speed(targets: Targets) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out")
         for period, days in (("a day", 1), ("a year", 365)):
@@ -92,6 +99,35 @@ def main() -> int:
                 refused = len(pd.read_csv(out / "refused.csv")) if (out / "refused.csv").exists() else 0
                 print(f"{command}, {period}: {constrained}, {trains:,} trains, {refused:,} refused; without: {plain}")
                 targets.at_most("times the time without constraints", constrained.seconds / plain.seconds, 2)
+
+
+def fewest() -> None:
+    scenarios = map(tiny_with_tolerances, range(TINY_CASES))
+    counts = [(len(schedule(scenario).refusals), fewest_refusals(scenario)) for scenario in scenarios]
+    extra = Counter(by_rule - least for by_rule, least in counts if by_rule)
+    print(f"tiny cases with refusals, by how many more the rule refuses than brute force: {sorted(extra.items())}")
+
+
+def offers(targets: Targets) -> None:
+    accepted = []
+    for seed in range(NETWORKS):
+        with suppress(NoSolutionError):
+            timetable = schedule(scenario_of(constrained_tables(seed, trains=12)))
+            accepted += [
+                [is_accepted_at_its_offer(timetable, refusal, keep=keep) for keep in (True, False)]
+                for refusal in timetable.refusals
+                if refusal.offered_departure is not None
+            ]
+    with_keep, without = map(sum, zip(*accepted, strict=True))
+    print(f"of {len(accepted)} offered departures, {with_keep} are accepted with --keep, and {without} without")
+    targets.at_least("share accepted with --keep", with_keep / len(accepted), 1)
+
+
+def main() -> int:
+    targets = Targets()
+    speed(targets)
+    fewest()
+    offers(targets)
     return int(targets.missed)
 
 

@@ -5,7 +5,7 @@ waits too long, the same is first done without the lowest priority: it then gets
 refused as it is there. Last, refused runs are put back where there is room for them after all.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from railsched.model.clock import HOUR
 from railsched.model.links import LinkKind
 from railsched.model.movements import TrainPath
 from railsched.model.requests import Request, RunName
@@ -23,10 +24,13 @@ from railsched.studies.planning.repeats import Repeats
 from railsched.studies.planning.settling import settle
 from railsched.studies.slots.fitting import Gaps
 
-_CALLS_TO_SPARE = 12_000
+_CALLS_TO_SPARE = 4_000
 """The calls that passes of the rule may go through before those that are not strictly needed are left out."""
 _CALLS_A_PASS = 150
 """What setting a pass up is worth in calls."""
+_AMPLE_SLACK = 2 * HOUR
+"""A run that has so much time to spare at a link is not secured together with the next."""
+_COUPLINGS = (LinkKind.JOIN, LinkKind.SPLIT)
 _NO_TOLERANCE = np.iinfo(np.int64).max
 _Secured = dict[RunName, TrainPath]
 
@@ -135,7 +139,7 @@ class _Rounds:
     def _tied_to(self, names: set[RunName]) -> Iterator[RunName]:
         """The runs that are coupled to these, or are linked to them and cannot be refused."""
         for link in self._scenario.links_in_force:
-            couples = link.kind in (LinkKind.JOIN, LinkKind.SPLIT)
+            couples = link.kind in _COUPLINGS
             for run, other in ((link.run, link.next_run), (link.next_run, link.run)):
                 if run in names and (couples or self._scenario.tolerance(self._request(other)) is None):
                     yield other
@@ -145,13 +149,27 @@ class _Rounds:
         return not is_taken and name in self._without_lowest.scenario.run_numbers
 
     def _secure(self, names: Iterable[RunName]) -> None:
-        """With the runs that they wait for there, so that those keep their place ahead."""
+        """With the runs that they wait for there, which so keep their place ahead, and those that they depend on."""
         names = list(names)
         while names:
             if self._can_secure(name := names.pop()):
                 train = _train(self._without_lowest, name)
                 self._secured[name] = train.path_with_causes
                 names += [wait.waits_for.name for wait in train.waits if wait.waits_for]
+                names += self._depends_on.get(name, ())
+
+    @cached_property
+    def _depends_on(self) -> dict[RunName, list[RunName]]:
+        """For each run, those that are coupled to it, and those that it would have to wait for if they were late."""
+        runs = defaultdict(list)
+        for link in self._scenario.links_in_force:
+            arrives = self._request(link.run).arrivals[link.position]
+            leaves = self._request(link.next_run).departures[link.next_position]
+            if link.kind in _COUPLINGS or leaves - arrives - link.time < _AMPLE_SLACK:
+                runs[link.next_run].append(link.run)
+            if link.kind in _COUPLINGS:
+                runs[link.run].append(link.next_run)
+        return runs
 
     def _passed_over(self, timetable: Timetable) -> Iterator[RunName]:
         """The runs that have lost their place ahead of a run, because that one is secured."""
