@@ -122,6 +122,14 @@ def test_the_table_of_phi_counts_refusals_and_weighs_them_first(read, tmp_path):
     assert effect.totals[effect.best].refused == 0
 
 
+def test_minutes_are_not_set_against_those_of_a_rule_that_refuses_other_runs(read, tmp_path):
+    scenario = read(classes=TOLERANT, requests=HELD)
+    file = timetable_file(tmp_path, "fast: B 08:04 1, A 08:14 1", "late: B 09:00 1, C 09:10 1")
+    text = Page.of(file, tmp_path, scenario=scenario.with_phi(0)).text
+    assert "would wait 6.0 min. This timetable refuses 1 run, where the rule refuses none, so the minutes" in text
+    assert "this one costs" not in text
+
+
 def test_a_timetable_in_which_every_run_is_refused_has_a_report(write, run, tmp_path):
     requests = short("1,Low,A,C,08:00,1", "2,High,C,A,08:30,1", extra="max_wait_min")
     scenario = write(requests=requests, closures="from,to,start,end\nA,C,07:00,10:00")
@@ -153,6 +161,21 @@ def test_a_day_has_its_refusals_and_both_runs_of_a_set_that_stands_overnight(rea
     labels = [one["label"] for one in graph_data(review)["trains"]]
     assert labels == ["in (run 1)", "in (run 2)", "out (run 1)", "out (run 2)", "x (run 1)"]
     assert review.stations[2].held == {1: 2 * (7 * 3600 + 40 * 60)}
+
+
+def test_what_changed_since_a_kept_timetable_is_listed(read, tmp_path):
+    earlier = railsched.schedule(read(requests=short("1,High,A,C,08:00", "2,Low,A,B,09:00", "3,Low,A,B,10:00")))
+    scenario = read(requests=short("1,High,A,C,08:00", "2,Low,A,B,09:30", "4,High,B,A,08:05"))
+    found = Page.of(railsched.schedule(scenario, keep=earlier), tmp_path)
+    for words in (
+        "1 run is kept; 1 is added, 1 is changed and 1 is removed.",
+        "2 changed A 09:00 to B 09:10 A 09:30 to B 09:40",
+        "3 removed A 10:00 to B 10:10 –",
+        "4 added – B 08:10 to A 08:20",
+        "kept run",
+    ):
+        assert words in found.text
+    assert [one.get("mark") for one in found.data["trains"]] == ["kept", None, None]
 
 
 @pytest.mark.parametrize("seed", range(2, 8))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from railsched.model.clock import duration
+from railsched.model.constraint_kinds import can_refuse
 from railsched.model.reasons import Reason
 from railsched.model.rules import EDITED, rule_named
 from railsched.report.chapters import outcomes
@@ -159,18 +160,18 @@ def _proof(review: Review) -> str:
     """What the optimiser knows of its timetable. It weighs refusals before minutes."""
     if (search := review.timetable.search) is None:
         return ""
-    refuses = bool(review.timetable.refusals)
+    may_refuse = can_refuse(review.scenario)
     if search.status == "optimal":
-        better = "is better, with refusals weighed before minutes" if _has_tolerances(review) else "costs less"
+        better = "is better, with refusals weighed before minutes" if may_refuse else "costs less"
         return f" It is proved that no valid timetable {better}."
-    return (
+    unless = ", unless it refuses more runs or runs of higher priority" if may_refuse else ""
+    text = (
         f" It is the best that was found in {duration(round(search.seconds))}. A better one may exist, but "
-        f"none {'with as many refusals ' if refuses else ''}costs less than {figure(search.bound_min)} min."
+        f"none costs less than {figure(search.bound_min)} min{unless}."
     )
-
-
-def _has_tolerances(review: Review) -> bool:
-    return any(review.scenario.pattern_tolerance(pattern) is not None for pattern in review.scenario.patterns.distinct)
+    if len(review.timetable.refusals) > search.least_refused:
+        return f"{text} It is not proved that so many runs must be refused."
+    return text
 
 
 def _bottleneck(review: Review) -> str:

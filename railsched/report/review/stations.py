@@ -7,7 +7,8 @@ from itertools import islice, product, starmap
 from typing import Literal, NamedTuple
 
 from railsched.model.network import Network, Point
-from railsched.model.occupation import Occupations
+from railsched.model.occupation import Occupation, Occupations
+from railsched.model.footprint import StationNeed
 from railsched.model.timetable import ScheduledTrain, Timetable
 
 
@@ -92,13 +93,18 @@ def station_uses(timetable: Timetable) -> list[StationUse]:
         path = trains[number].path
         return StationVisit(path.arrivals[i], path.departures[i], path.tracks[i], number, i, trains[number])
 
+    def visits(held: Occupation[StationNeed]) -> Sequence[StationVisit]:
+        if not timetable.scenario.links:
+            return (visit(held.train, held.need.position),)
+        return sorted(starmap(visit, occupations.calls_in(held)), key=_order)
+
     holds = {
         name: [
             TrackHold(
                 held.enters,
                 max(held.enters, held.leaves),
                 number,
-                sorted(starmap(visit, occupations.calls_in(held)), key=_order),
+                visits(held)
             )
             for number, track in tracks.items()
             for held in track.occupations
