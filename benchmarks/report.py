@@ -16,9 +16,12 @@ from pathlib import Path
 from measuring import SHARED, Targets, railsched
 from railways import line, nation, write
 
+from railsched.model.clock import DAY, Clock
+
 REAL_DAY = SHARED / "scenarios/gjovikbanen-2018"
 FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
 MAKING_S, SIZE_MB, OPENING_S, FRAME_MS = 3, 6, 3, 50
+LARGEST_MB = 20
 
 NEXT_FRAME = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 ZOOM_IN_AND_OUT = f"""async () => {{
@@ -42,6 +45,18 @@ def trunk(folder: Path, trains: int) -> Path:
     stations = ["station,km,tracks", *(f"S{i},{8 * i},10" for i in range(20))]
     sections = ["from,to,tracks,headway_min", *(f"S{i},S{i + 1},2,1.5" for i in range(19))]
     return write(folder / "trunk", stations=stations, sections=sections, requests=requests)
+
+
+def many_classes(folder: Path, classes: int, days: int) -> Path:
+    """A train of each class every day on a short line, so that the operators' pages have to be cut."""
+    rows = (
+        f"{n},K{n},{('S0,S2', 'S2,S0')[n % 2]},{Clock().text(start)},2,1440,{Clock().text(start + (days - 1) * DAY)}"
+        for n, start in enumerate(range(0, DAY, DAY // classes))
+    )
+    header = "train,class,from,to,departure,run_min,every_min,until"
+    write(folder, stations=["station,km", "S0,0", "S1,2", "S2,4"], requests=[header, *rows])
+    (folder / "classes.csv").write_text("\n".join(["class,priority", *(f"K{n},{n % 3 + 1}" for n in range(classes))]))
+    return folder
 
 
 def make(scenario: Path, out: Path, runs: int) -> tuple[float, float]:
@@ -84,6 +99,8 @@ def main() -> int:
             targets.at_most(f"size, over {SIZE_MB} MB", size / SIZE_MB, 1)
         else:
             print(f"skipped: {REAL_DAY} is not there")
+        _, size = make(many_classes(scratch / "classes", 300, 365), scratch / "classes-out", runs=1)
+        targets.at_most(f"size for 300 classes and a year, over {LARGEST_MB} MB", size / LARGEST_MB, 1)
         pages = {}
         for day in (nation(scratch / "nation", 1500, 1500), trunk(scratch, 1500)):
             make(day, scratch / f"{day.name}-out", runs=1)

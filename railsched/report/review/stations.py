@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import islice, product, starmap
 from typing import Literal, NamedTuple
 
+from railsched.model.footprint import StationNeed
 from railsched.model.network import Network, Point
 from railsched.model.occupation import Occupation, Occupations
-from railsched.model.footprint import StationNeed
 from railsched.model.timetable import ScheduledTrain, Timetable
 
 
@@ -100,12 +100,7 @@ def station_uses(timetable: Timetable) -> list[StationUse]:
 
     holds = {
         name: [
-            TrackHold(
-                held.enters,
-                max(held.enters, held.leaves),
-                number,
-                visits(held)
-            )
+            TrackHold(held.enters, max(held.enters, held.leaves), number, visits(held))
             for number, track in tracks.items()
             for held in track.occupations
         ]

@@ -28,11 +28,6 @@ def predicted_curves(scenario: Scenario, phis: Sequence[float]) -> Curves:
     return curves([predicted_means(scenario.with_phi(phi)) for phi in phis])
 
 
-def scheduled_curves(scenario: Scenario, phis: Sequence[float]) -> Curves:
-    """By scheduling the actual requests at each φ."""
-    return curves([scheduled_means(scenario.with_phi(phi)).minutes for phi in phis])
-
-
 def predicted_means(scenario: Scenario) -> dict[str, float | None]:
     """Minutes by class with requests, by the model of the line. None where a class is saturated."""
     means = mean_waits(scenario).by_class
