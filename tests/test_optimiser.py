@@ -2,6 +2,7 @@
 
 import json
 from contextlib import nullcontext
+from dataclasses import replace
 
 import pytest
 from helpers import calls, departures, short, train, waits
@@ -163,3 +164,51 @@ def test_ctrl_c_writes_the_best_so_far(write, run, tmp_path, monkeypatch):
 def test_bad_settings_are_refused(read, settings, message):
     with pytest.raises(railsched.InputError, match=message):
         railsched.schedule(read(), **settings)
+
+
+def with_tolerances(read, high, low):
+    return read(stations=ONE_SECTION, requests=LOW_THEN_HIGH, classes=classes(high, low, "weight,max_wait_min"))
+
+
+def test_fewer_refusals_come_before_fewer_minutes(write, run, tmp_path):
+    # By the rule the high train has its way, and the low one is refused.
+    tolerances = classes("1,", "1,0", "weight,max_wait_min")
+    folder = write(stations=ONE_SECTION, requests=LOW_THEN_HIGH, classes=tolerances)
+    status, out, _ = run("schedule", folder, "--rule", "optimal", "--time-limit", 300, "--out", tmp_path)
+    assert status == 0
+    words = "It refuses no run, and the φ rule refuses 1. Weighted cost 6.0 min, where the φ rule has 0.0 for the runs"
+    assert words in " ".join(out.split())
+    search = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["search"]
+    figures = {"cost_min": 6, "bound_min": 6, "gap": 0, "phi_cost_min": 0, "least_refused": 0, "phi_refused": 1}
+    assert search == {"status": "optimal", **figures}
+
+
+def test_the_lower_priority_is_refused_whatever_the_weights(read):
+    timetable = optimum(with_tolerances(read, "1,2", "100,2"))
+    assert [(r.request.train, [other.train for other in r.conflicts_with]) for r in timetable.refusals] == [
+        ("low", ["high"])
+    ]
+    assert (timetable.search.least_refused, timetable.search.cost_min) == (1, 0)
+
+
+def test_refusals_that_are_not_proved_best_are_not_called_optimal(read):
+    search = railsched.schedule(with_tolerances(read, "1,2", "1,2"), rule="optimal", time_limit=1e-9).search
+    assert (search.status, search.cost_min, search.least_refused) == ("feasible", 0, 0)
+
+
+@pytest.mark.parametrize("refused", [(), ("x,High,A,B,12:00", "y,Mid,B,A,12:00")])
+def test_a_cap_refuses_nobody(read, refused):
+    tolerances = classes("1,7", "1,20\nMid,3,60,1,0", "weight,max_wait_min")
+    scenario = read(stations=ONE_SECTION, requests="\n".join([LOW_THEN_HIGH, *refused]), classes=tolerances)
+    assert len(optimum(scenario, max_wait_min=6).refusals) == len(refused) // 2
+    with pytest.raises(railsched.NoSolutionError, match="No timetable keeps every wait within 5 min") as caught:
+        optimum(scenario, max_wait_min=5)
+    assert set(caught.value.trains) == {("low", 1), ("high", 1)}
+
+
+def test_kept_runs_come_back_as_they_were(read):
+    tables = {"stations": ONE_SECTION, "classes": classes(high="3,0", low="1,20")}
+    kept = {train.request.name: train.path for train in optimum(read(**tables, requests=LOW_THEN_HIGH)).trains}
+    timetable = optimum(replace(read(**tables, requests=f"{LOW_THEN_HIGH}\nnew,Low,A,B,07:55"), kept=kept))
+    assert [train.path for train in timetable.trains[:2]] == list(kept.values())
+    assert (departures(timetable)["new"], timetable.search.cost_min) == ("07:44", 6 + 11)

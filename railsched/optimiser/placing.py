@@ -27,8 +27,12 @@ _FEW = 4
 """So many free runs are placed all at once, which gives less waiting than one after another."""
 _EFFORT = 0.1
 """For a better solution than the first, in CP-SAT's deterministic seconds."""
-_FIRST_LOOK_AHEAD = 1800
-"""A run is first placed among what it would meet if it were this many seconds late."""
+_CONFLICTS_PER_HALVING = 50
+"""CP-SAT halves the range of the cost. Left to itself, it gains a second at a time."""
+_FIRST_WAIT, _GROWTH = 900, 3
+"""A batch is tried with a cap on its waits, in seconds, that grows until it fits. A narrow model is quick to solve."""
+_LONG_WAIT = 7200
+"""If it does not fit with this cap, it is asked whether it fits with any."""
 
 _Paths = dict[int, TrainPath]
 """By the run's place among the requests."""
@@ -81,7 +85,7 @@ class _Placer:
         self.paths |= fixed_paths(scenario)
 
     def first_batches(self) -> list[list[int]]:
-        """Those that are linked to a run with a path come first, since they have least choice. Then the heaviest."""
+        """Those that are tied to fixed times come first, since they have least choice. Then the heaviest."""
         left = [run for run in range(len(self._requests)) if run not in self.paths]
         if len(left) <= _FEW:
             return [left] if left else []
@@ -96,11 +100,14 @@ class _Placer:
 
         def urgency(batch: list[int]) -> tuple[bool, float, int]:
             requests = [self._requests[run] for run in batch]
-            is_tied = any(r.wishes.fixed for r in requests) or any(self._linked[run] - set(batch) for run in batch)
             weight = max(self._scenario.classes[request.class_name].weight for request in requests)
-            return not is_tied, -weight, min(request.start for request in requests)
+            return not self._is_tied(batch), -weight, min(request.start for request in requests)
 
         return sorted(map(sorted, batches), key=urgency)
+
+    def _is_tied(self, batch: list[int]) -> bool:
+        """If it is not, it can always go when all others have gone."""
+        return any(self._requests[run].wishes.fixed or self._linked[run].difference(batch) for run in batch)
 
     def take_out(self, runs: Iterable[int]) -> None:
         """They are to be placed anew."""
@@ -109,19 +116,20 @@ class _Placer:
 
     def place(self, batch: list[int]) -> list[int] | None:
         """Give these runs paths. If that cannot be done: the fewest runs, with or without paths, that show it."""
-        ends = {run: self._requests[run].arrivals[-1] + _FIRST_LOOK_AHEAD for run in batch}
+        wait = _FIRST_WAIT
         while True:
-            near = self._near(ends)
-            if (found := self._solve(batch, near, max(ends.values()), _EFFORT)) is None:
-                return self._fewest(batch, near, max(ends.values()))
-            paths = self.paths | found
-            needed = {run: self._span(run, paths)[1] for run in batch}
-            if all(needed[run] <= ends[run] for run in batch):
-                self.paths = paths
-                return None
-            for run in batch:
-                if needed[run] > ends[run]:
-                    ends[run] = 2 * needed[run] - self._requests[run].arrivals[-1]
+            ends = {run: self._span(run, self.paths)[1] + wait + _FIRST_WAIT for run in batch}
+            near, until = self._near(ends), max(ends.values())
+            if found := self._solve(batch, near, until, wait):
+                paths = self.paths | found
+                if all(self._span(run, paths)[1] <= ends[run] for run in batch):
+                    self.paths = paths
+                    return None
+            elif wait >= _LONG_WAIT:
+                in_the_way = near if self._is_tied(batch) else []
+                if self._solve(batch, in_the_way, until) is None:
+                    return self._fewest(batch, in_the_way, until)
+            wait *= _GROWTH
 
     def _span(self, run: int, paths: Mapping[int, TrainPath]) -> tuple[int, int]:
         """From when and until when a run, or a set that it stands with, holds any track."""
@@ -167,35 +175,49 @@ class _Placer:
             for lot in [runs[i : i + size] for i in range(0, len(runs), size)]:
                 left_out = self._with_their_sets(lot)
                 rest = [run for run in runs if run not in left_out]
-                if rest and self._solve(set(batch) & set(rest), set(near) & set(rest), until, 0) is None:
+                if rest and self._solve(set(batch) & set(rest), set(near) & set(rest), until) is None:
                     runs = rest
         return sorted(runs)
 
-    def _solve(self, free: Collection[int], still: Collection[int], until: int, effort: float) -> _Paths | None:
-        """Paths for the `free` runs, if they have any with just the `still` ones and the closures up to `until`."""
+    def _solve(
+        self, free: Collection[int], still: Collection[int], until: int, wait: int | None = None
+    ) -> _Paths | None:
+        """Paths for the `free` runs, if they have any with just the `still` ones and the closures up to `until`.
+
+        They are good ones within this cap on the `wait`, or without a cap any that will do.
+        """
         runs = sorted({*free, *still})
-        railway = Railway(self._part(runs, still, until), None)
+        railway = Railway(self._part(runs, still, until, wait), None)
         number = {run: i for i, run in enumerate(runs)}
         model = Model(railway.problem, dict.fromkeys(range(len(runs))))
-        if effort:
+        if wait:
             model.cp.minimize(sum(model.costs[number[run]] for run in sorted(free)))
-        meetings: set[tuple[int, ...]] = {tuple(sorted((number[a], number[b]))) for a, b in product(free, still)}
+        meetings: set[tuple[int, ...]] = {
+            tuple(sorted((number[one], number[other])))
+            for one, other in product(free, runs)
+            if one != other and (wait is None or self._may_meet(one, other, wait))
+        }
         while True:
             for trains in sorted(meetings):
                 model.separate(trains)
-            if (solver := _solved(model, effort)) is None:
+            if (solver := _solved(model)) is None:
                 return None
             routes = model.routes(solver)
             if not (meetings := meetings_in(railway.problem, routes, {number[run] for run in free})):
                 routes = with_units(railway.problem, routes)
                 return {run: railway.path(number[run], routes[number[run]]) for run in free}
 
-    def _part(self, runs: list[int], still: Collection[int], until: int) -> Scenario:
-        """A scenario of these runs, in which the `still` ones are kept, and none has a tolerance or may be early."""
+    def _may_meet(self, one: int, other: int, wait: int) -> bool:
+        """If each is up to so many seconds late. Any other conflict is added to a model only when it shows."""
+        (start, end), (first, last) = self._span(one, self.paths), self._span(other, self.paths)
+        return first <= end + wait and start <= last + wait * (other not in self.paths)
+
+    def _part(self, runs: list[int], still: Collection[int], until: int, wait: int | None) -> Scenario:
+        """A scenario of these runs. The `still` ones are kept, and the rest may be `wait` late but never early."""
         scenario = self._scenario
         return replace(
             scenario,
-            classes={name: replace(kind, max_early=0, max_wait=None) for name, kind in scenario.classes.items()},
+            classes={name: replace(kind, max_early=0, max_wait=wait) for name, kind in scenario.classes.items()},
             requests=tuple(_without_tolerance(self._requests[run]) for run in runs),
             closures=tuple(self._closures(min(self._span(run, self.paths)[0] for run in runs), until)),
             kept={self._requests[run].name: self.paths[run] for run in still},
@@ -211,11 +233,12 @@ def _without_tolerance(request: Request) -> Request:
     return Request.of(request.train, request.run, pattern, request.start)
 
 
-def _solved(model: Model, effort: float) -> cp_model.CpSolver | None:
+def _solved(model: Model) -> cp_model.CpSolver | None:
     """A solver that holds a solution, however long the first takes to find. None if there is none."""
     solver, status = new_solver(), cp_model.UNKNOWN
-    if effort:
-        solver.parameters.max_deterministic_time = effort
+    if model.cp.has_objective():
+        solver.parameters.max_deterministic_time = _EFFORT
+        solver.parameters.binary_search_num_conflicts = _CONFLICTS_PER_HALVING
         status = solver.solve(model.cp)
     if status == cp_model.UNKNOWN:
         solver = new_solver()

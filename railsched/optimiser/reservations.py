@@ -21,6 +21,8 @@ class Reservation(NamedTuple):
     visit: Visit
     party: tuple[Stage, ...] = ()
     """All that it is made for, if the track is shared."""
+    at_ends: tuple[Set[int], Set[int]] | None = None
+    """For a stand: the trains that arrive in its first second, and those that leave in its last."""
 
     @property
     def reach(self) -> int:
@@ -52,22 +54,37 @@ def reservations_by_resource(
     """Those that these trains make, or else all that have a route, in time order."""
     trains = list(routes if trains is None else trains)
     sharings = (bond for bond in problem.bonds_of(trains) if isinstance(bond, Sharing))
-    party_of: dict[tuple[int, int], tuple[Stage, ...]]
-    party_of = {member: party for sharing in sharings for party in parties_in(sharing, routes) for member in party}
+    party_of: dict[tuple[int, int], tuple[tuple[Stage, ...], Sharing]]
+    party_of = {one: (party, bond) for bond in sharings for party in parties_in(bond, routes) for one in party}
     found: dict[int, list[Reservation]] = defaultdict(list)
     for train in trains:
         steps = problem.trains[train].steps
         for place, (visit, following) in enumerate(pairwise(routes[train])):
-            step, start, end = steps[visit.step], visit.tick, following.tick
-            if party := party_of.get((train, place), ()):
-                if party[0] != (train, place):
-                    continue
-                start, end = span_of(party, routes)
-            for claim in step.claims:
-                found[claim.resource].append(Reservation(start, end, train, place, claim, step, visit, party))
+            step, shared = steps[visit.step], party_of.get((train, place))
+            for claim in step.claims if shared is None or shared[0][0] == (train, place) else ():
+                own = Reservation(visit.tick, following.tick, train, place, claim, step, visit)
+                found[claim.resource].append(_for_party(own, *shared, routes) if shared else own)
     for reservations in found.values():
         reservations.sort(key=lambda reservation: reservation[:4])
     return found
+
+
+def _for_party(
+    own: Reservation, party: tuple[Stage, ...], sharing: Sharing, routes: Mapping[int, Route]
+) -> Reservation:
+    start, end = span_of(party, routes)
+    first_in = {train for train, place in party if routes[train][place].second == start // TICKS}
+    last_out = {train for train, place in party if routes[train][place + 1].second == end // TICKS}
+    return own._replace(start=start, end=end, party=party, at_ends=None if sharing.coupled else (first_in, last_out))
+
+
+def _is_back(one: Reservation, other: Reservation) -> bool:
+    """Whether a train of a stand ends the one and begins the other, after going out and back in no time."""
+    if not (one.at_ends or other.at_ends) or one is other or one.end // TICKS != other.start // TICKS:
+        return False
+    return bool(
+        (one.at_ends[1] if one.at_ends else {one.train}) & (other.at_ends[0] if other.at_ends else {other.train})
+    )
 
 
 def parties_in(sharing: Sharing, routes: Mapping[int, Route]) -> list[tuple[Stage, ...]]:
@@ -111,7 +128,7 @@ def _is_after(problem: Problem, tick: int, other: int, lag: int) -> bool:
 
 
 def follows(problem: Problem, leader: Reservation, follower: Reservation) -> bool:
-    return all(
+    return _is_back(leader, follower) or all(
         _is_after(problem, follower.tick(mine), leader.tick(theirs), lag)
         for theirs, mine, lag in lags(leader.claim.separation, follower.claim.separation)
     )
@@ -133,7 +150,16 @@ def conflicts(problem: Problem, resource: int, reservations: Iterable[Reservatio
             ]
             if units == 1:
                 yield from ([rival, reservation] for rival in rivals)
-            elif len(owners := {rival.owner: rival for rival in rivals}) >= units:
+            elif (
+                len(
+                    owners := {
+                        r.owner: r
+                        for r in rivals
+                        if not any(_is_back(r, later) for later in rivals if later[:4] > r[:4])
+                    }
+                )
+                >= units
+            ):
                 yield [*list(owners.values())[:units], reservation]
         present.append(reservation)
 
@@ -157,7 +183,7 @@ def with_units(problem: Problem, routes: Mapping[int, Route]) -> dict[int, Route
         present: list[tuple[int, Reservation]] = []
         for reservation in reservations:
             present = [(unit, p) for unit, p in present if not _is_after(problem, reservation.start, p.end, p.reach)]
-            own = [unit for unit, other in present if other.owner == reservation.owner]
+            own = [unit for unit, other in present if other.owner == reservation.owner or _is_back(other, reservation)]
             unit = own[0] if own else min(set(range(units)) - {unit for unit, _ in present})
             present.append((unit, reservation))
             for train, place in reservation.party or [(reservation.train, reservation.place)]:

@@ -29,6 +29,8 @@ _SECONDS_PER_CALL = 1e-4
 """About what it takes to set a search up and to finish it, for each point on each train's route."""
 _FINISHING = 0.4
 """How long it takes to finish and check a timetable, as a share of the time to put the scenario in steps."""
+_SECONDS_PER_REFUSAL = 0.1
+"""About what it takes to explain one. The rule has done that too, so all together take no longer than it did."""
 _SPARE_SECONDS = 0.5
 _WITHOUT_THE_CAP = 1 / 3
 """The share of the time that goes to finding how few runs need be refused, before a cap is tried."""
@@ -61,6 +63,7 @@ def optimum(
 
     by_rule, deadline = plan(scenario, rule), started + time_limit
     best = _Best(by_rule)
+    deadline -= min(time.monotonic() - started, _SECONDS_PER_REFUSAL * len(by_rule.refusals))
     if time.monotonic() + _SECONDS_PER_CALL * len(scenario.requested.arrival) >= deadline + _SPARE_SECONDS:
         logging.getLogger("railsched").warning("the time limit leaves no time to search among so many trains.")
     elif max_wait is not None and by_rule.refusals:

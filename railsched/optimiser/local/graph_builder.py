@@ -70,6 +70,7 @@ class GraphBuilder:
         self._reach = [max((one.reach for one in separations), default=0) * TICKS + 1 for separations in on_resource]
         self._first_claim = self.entries[-1] + 1
         self._rows: dict[str, list[Any]] = defaultdict(list)
+        self._of_a_step = [self._rows[name] for name in _OF_A_STEP]
         self._add_pairs(table)
         self._in_table = [self._with_releases(numbers) for numbers in in_table]
         self._add_blank_steps(2)
@@ -128,7 +129,7 @@ class GraphBuilder:
         return found
 
     def _ranges(self) -> tuple[int, ...]:
-        claims, *others = (len(self._rows[name]) for name in _OF_A_STEP)
+        claims, *others = map(len, self._of_a_step)
         return self._first_claim + claims, *others
 
     def _add_blank_steps(self, count: int) -> None:
@@ -184,8 +185,10 @@ class GraphBuilder:
         """Arrays for one search, which starts from this plan, or else makes its own."""
         trains, widest = len(self.problem.trains), int(np.diff(self._fixed["steps"]["claims"]).max())
         labels = _LABELS_PER_STEP * max(30, int(np.diff(self.entries).max()))
-        gaps, nodes = labels // 2, len(self._fixed["claims"])
-        sizes = Sizes(trains, self.movable, self.entries[-1], nodes, gaps, gaps * min(widest + 1, 4), labels)
+        gaps, (nodes, links, dwells) = labels // 2, (len(self._fixed[name]) for name in ("claims", "links", "dwells"))
+        sizes = Sizes(
+            trains, self.movable, self.entries[-1], nodes, gaps, gaps * min(widest + 1, 4), labels, links, dwells
+        )
         lengths = {
             **dict.fromkeys(("nodes", "trail", "differing"), sizes.nodes),
             **dict.fromkeys(("queue", "first_label"), sizes.steps + 1),

@@ -101,12 +101,14 @@ def enter(graph: Graph, segment: Segment, terms: Terms, budget: float, free: int
 
         copy_label(old, new)
         new.gap, new.parent, new.opened = counters.gaps, scratch.leading[i], opened
-        new.ready = max(time_at(graph, gap.step, END, start), gap.first_end)
+        done = time_at(graph, gap.step, END, start) if graph.sizes.dwells else start + row.duration
+        new.ready = max(done, gap.first_end)
         leave(graph, behind, start, terms.push, new)
-        passed = scratch.leading[i]
-        while steps[scratch.gaps[scratch.labels[passed].gap].step].passing and scratch.labels[passed].parent != NONE:
-            passed = scratch.labels[passed].parent
-            leave(graph, scratch.gaps[scratch.labels[passed].gap], start, terms.push, new)
+        passed, parent = behind.step, old.parent
+        while steps[passed].passing and parent != NONE:
+            further = scratch.gaps[scratch.labels[parent].gap]
+            leave(graph, further, start, terms.push, new)
+            passed, parent = further.step, scratch.labels[parent].parent
         if terms.early > 0:
             # The path is timed from the earliest departure. It only has to be as early as its tightest gap.
             tightest = max(start, min(behind.closes + TICKS // 2, behind.last_end, gap.last_start))

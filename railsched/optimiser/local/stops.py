@@ -51,6 +51,6 @@ def start_for(graph: Graph, step: int, mark: int, time: int) -> int:
 def done_at(graph: Graph, step: int, start: int) -> int:
     """When a step of the plan can end at the earliest, or a removed segment that begins with it."""
     node = graph.nodes[step]
-    if graph.steps[step].dwells == graph.steps[step + 1].dwells or node.lane == NONE:
+    if not graph.sizes.dwells or node.lane == NONE:
         return start + node.least
     return time_at(graph, step, END, start)

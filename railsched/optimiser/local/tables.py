@@ -291,6 +291,9 @@ class Sizes(NamedTuple):
     gaps: int
     places: int
     labels: int
+    links: int
+    dwells: int
+    """Where there are no links or no dwells, the hot loops do not look for them."""
 
 
 class Graph(NamedTuple):

@@ -49,6 +49,8 @@ class Group:
     """The sets of its trains that have been found in conflict."""
     fewest_refusals: int | None = None
     """The least that their refusals can cost, in multiples of REFUSAL, once that is known."""
+    least_refusing: Mapping[int, Route] | None = None
+    """Routes with just those refusals, whatever else they cost."""
 
     def within(self) -> Iterator["Group"]:
         """Itself, and all the groups that it was made of."""
@@ -129,6 +131,8 @@ class Prover:
             group.attempts += group.routes is None and group.bound < self._cost(group)
         if group.routes is not None and group.bound < self._cost(group):
             self._fit_in(group, group.routes)
+        elif group.least_refusing is not None and group.bound // REFUSAL < self._cost(group) // REFUSAL:
+            self._fit_in(group, group.least_refusing)
 
     def _solve(self, group: Group, known: int, end: float) -> bool:
         """Look for routes that cost less than is known to be possible. False if the group can have none at all."""
@@ -151,7 +155,7 @@ class Prover:
         least, routes = self._minimise(group, model, sum(model.refusals.values()), most, end)
         group.bound = _INVALID if least is None else max(group.bound, least * REFUSAL)
         if routes is not None or least == known // REFUSAL:
-            group.fewest_refusals = least
+            group.fewest_refusals, group.least_refusing = least, routes
 
     def _bound_charges(self, group: Group, refusals: int, known: int, end: float) -> None:
         """Among the routes whose refusals cost as little as they can."""

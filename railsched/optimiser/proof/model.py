@@ -1,7 +1,7 @@
 """A CP-SAT model of some trains alone on the line. It knows only of the conflicts that it has been told of."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, permutations, product
 from math import lcm
 from typing import Any, NamedTuple
@@ -25,6 +25,8 @@ class _Option(NamedTuple):
     """How many steps come before it."""
     is_shared: Literal = None
     """For a step in a sharing: it holds if its claims are made for a party of several."""
+    standing: Sequence[Stage] = ()
+    """For a step in a stand: all that its claims may be made for."""
 
     @property
     def flow(self) -> Any:
@@ -221,7 +223,9 @@ class Model:
             self._cover(span, member, ())
         is_shared = self.cp.new_bool_var("")
         for i, option in self._options_at(member).items():
-            hold = option._replace(taken=(*option.taken, *leads), moments=span or option.moments, is_shared=is_shared)
+            hold = option._replace(
+                taken=(*option.taken, *leads), moments=span or option.moments, is_shared=is_shared, standing=standing
+            )
             self._holds[member.train][i] = hold
             if span:
                 self._keep_out_of_closures(hold)
@@ -259,7 +263,18 @@ class Model:
                 for claims in product(*(self._claims[train][resource] for train in trains)):
                     if (when := self._rivals(trains, [hold for hold, _ in claims])) is not None:
                         orders = [self._following(*leader, *follower) for leader, follower in permutations(claims, 2)]
-                        self._times.require_one_of(orders, when)
+                        returns = self._returns(trains, [hold for hold, _ in claims])
+                        self._times.require_one_of([*orders, *returns], when)
+
+    def _returns(self, trains: Sequence[int], holds: Sequence[_Option]) -> Iterator[tuple[Arc, ...]]:
+        """One hold may also begin in the second that another ends, if a train of a stand is out and back in no time."""
+        if any(hold.standing for hold in holds):
+            stages = [hold.standing or [Stage(train, hold.depth)] for train, hold in zip(trains, holds, strict=True)]
+            for (one, left), (other, entered) in permutations(zip(holds, stages, strict=True), 2):
+                for out, back in product(left, entered):
+                    if out.train == back.train and out.place < back.place:
+                        at_once = (self._moment(back, START), self._moment(out, END), 0)
+                        yield (one.moments[END], other.moments[START], 0), at_once
 
     def _rivals(self, trains: Sequence[int], holds: Sequence[_Option]) -> list[Literal] | None:
         """When these holds can be in each other's way, if ever. Of two by one train, one must be for a party."""
