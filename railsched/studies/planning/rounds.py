@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from railsched.model.scenario import Scenario
 from railsched.model.timetable import ScheduledTrain, Timetable
 from railsched.runtime.errors import NoSolutionError
 from railsched.studies.planning.repeats import Repeats
-from railsched.studies.planning.settling import settle
+from railsched.studies.planning.settling import Paths, settle, settle_times, with_causes
 from railsched.studies.slots.fitting import Gaps
 
 _CALLS_TO_SPARE = 4_000
@@ -53,12 +54,19 @@ class _Passes:
 
     def __init__(self, rule: str) -> None:
         self._rule, self._calls_left = rule, _CALLS_TO_SPARE
+        self._given: WeakKeyDictionary[Timetable, Paths] = WeakKeyDictionary()
 
     def settle(self, scenario: Scenario, secured: _Secured) -> Timetable:
         if not scenario.requests:
             return Timetable.of(scenario, self._rule, [])
         self._calls_left -= _work(scenario)
-        return settle(scenario, self._rule, secured)
+        timetable, given = settle_times(scenario, self._rule, secured)
+        self._given[timetable] = given
+        return timetable
+
+    def explained(self, timetable: Timetable) -> Timetable:
+        """The pass that is kept, with the causes of the waits of runs that had given paths."""
+        return with_causes(timetable, self._given.get(timetable, {}))
 
     def can_spare_one(self, scenario: Scenario) -> bool:
         return self._calls_left >= _work(scenario)
@@ -87,7 +95,7 @@ class _Rounds:
                 self._clear_up(error)
                 continue
             if not self._decide(timetable):
-                timetable = self._put_back_by_rule(timetable)
+                timetable = self._passes.explained(self._put_back_by_rule(timetable))
                 return _with_fitted(timetable, self._refused_in_turn(timetable))
 
     def _decide(self, timetable: Timetable) -> bool:

@@ -26,11 +26,16 @@ def settle(scenario: Scenario, rule: str, secured: Paths | None = None) -> Timet
     The `secured` runs get these paths, and the others are planned round them. Raises NoSolutionError, with the runs
     that are in each other's way, if there is no such timetable.
     """
+    return with_causes(*settle_times(scenario, rule, secured))
+
+
+def settle_times(scenario: Scenario, rule: str, secured: Paths | None = None) -> tuple[Timetable, Paths]:
+    """`settle` without the slow step `with_causes`, for a timetable that may be thrown away. Also the given paths."""
     given = {name: path for name, path in (secured or {}).items() if name in scenario.run_numbers}
     placed: Paths = {}
     while True:
         try:
-            return _with_causes(draft(scenario, rule, {**given, **placed}), {**given, **placed, **scenario.kept})
+            return draft(scenario, rule, {**given, **placed}), {**given, **placed, **scenario.kept}
         except StrandedRuns as stranded:
             placed = _placed(_keeping(scenario, given), placed, stranded.runs)
 
@@ -83,7 +88,7 @@ def _nearest_free(scenario: Scenario, stranded: tuple[RunName, ...], booked: set
     return _with_coupled(scenario, linked or {nearest.name}) - booked
 
 
-def _with_causes(timetable: Timetable, given: Paths) -> Timetable:
+def with_causes(timetable: Timetable, given: Paths) -> Timetable:
     """The rule did not decide the waits of runs with given paths, so their causes are read from the times."""
     scenario = timetable.scenario
     waiting = set(timetable.movements.train[timetable.wait_columns.call].tolist()) if given else set()
