@@ -164,3 +164,12 @@ def test_a_kept_run_that_no_longer_fits_stops_the_command_and_is_named_by_its_ro
     status, out, _ = run("plan", write(**tables), "--keep", file, "--out", file.parent)
     assert status == 1 and f"{file}, row 2." in out
     assert file.read_bytes() == before and not (file.parent / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("written", "found", "note"), [("LOW", [], "was read as"), ("Lowe", [("L", "changed")], "not kept")]
+)
+def test_a_class_that_is_written_otherwise_gets_a_note(read, published, caplog, written, found, note):
+    edited = pd.read_csv(published()).replace({"class": {"Low": written}})
+    assert changes(railsched.schedule(read(requests=short(*PUBLISHED)), keep=edited)) == found
+    assert note in caplog.text

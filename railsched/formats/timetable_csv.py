@@ -42,12 +42,13 @@ def read_paths(source: Path | Records, scenario: Scenario) -> list[TrainPath]:
 def read_earlier_runs(source: Path | Records, label: str, scenario: Scenario) -> list[EarlierRun]:
     """As `read_paths`, with what each run had asked for, where the table says so."""
     diagnostics, runs = Diagnostics(scenario.table_names), []
+    classes = Names("class", "classes.csv", scenario.classes)
     for path, rows in _runs(source, label, scenario, diagnostics):
         is_known = all(row["requested_arrival"] for row in rows[1:]) and all(
             row["requested_departure"] for row in rows[:-1]
         )
         requested = _times(rows, scenario.clock, "requested_") if is_known and len(rows) > 1 else None
-        runs.append(EarlierRun(path, rows[0].text("class", required=False), requested, rows[0].number))
+        runs.append(EarlierRun(path, _class_of(rows[0], classes), requested, rows[0].number))
     diagnostics.finish()
     return runs
 
@@ -68,6 +69,15 @@ def _runs(
         tracks = tuple(row.whole("track", 0) for row in rows)
         causes = tuple(_stated_cause(row, trains) for row in rows)
         yield TrainPath(train, run, points, arrivals, departures, tracks, causes), rows
+
+
+def _class_of(row: Row, classes: Names) -> str | None:
+    """A class that is not known is no error, since it may have been renamed or dropped since."""
+    name = row["class"]
+    if not name or name in (classes.known or ()) or classes.in_other_case(name):
+        return row.name("class", classes) if name else None
+    row.note("class", f"there is no class '{name}' in classes.csv, so the run is not kept")
+    return name
 
 
 def _stated_cause(row: Row, trains: Container[str]) -> StatedCause | None:
