@@ -56,7 +56,9 @@ def add_hold(arrays: Arrays, state: State, passage: int, reason: int, until: int
         other, way_in = arrays.passages.train[stay // 2], came_by(arrays, times, stay)
         if other == train or NONE != stand_of(arrays, stay) == stand_after(arrays, passage):
             continue
-        if times.leaves[passage] <= gone_after < until:
+        if gone_after < times.leaves[passage]:
+            continue
+        if gone_after < until:
             until, named = gone_after, other
         if gone_after == NEVER or (stay % 2 and not arrays.trains.is_booked[other]):
             holds.train[hold + rows], holds.position[hold + rows] = other, (stay + 1) // 2
