@@ -112,6 +112,8 @@ class Links(NamedTuple):
     last_held: Ints
     """If it would be held for longer, it is not held at all. NEVER for a link that cannot be broken."""
     reason: Ints
+    is_passing: Ints
+    """For OWN_ARRIVAL: whether the run asks for no stop there, and so has its stop loss if it stands."""
     first_fed: Ints
     """Per train: the places in `fed` of the links that it is the feeder of."""
     fed: Ints

@@ -92,24 +92,22 @@ def pinned_obstacle(
 @kernel
 def list_suspects(arrays: Arrays, state: State, station: int, size: int, now: int) -> None:
     """For a crowd that does not fit: the stays to come without which it would, or else all of them."""
-    if _list(arrays, state, station, size, now, True) < 2:
+    if not _list(arrays, state, station, size, now, True):
         _list(arrays, state, station, size, now, False)
 
 
 @kernel
-def _list(arrays: Arrays, state: State, station: int, size: int, now: int, only_culprits: bool) -> int:
-    crowd, look_ahead, suspects = state.crowd, state.look_ahead, 0
+def _list(arrays: Arrays, state: State, station: int, size: int, now: int, only_culprits: bool) -> bool:
+    """Returns whether the suspects have more than one holder."""
+    crowd, look_ahead, suspects, holder, has_two = state.crowd, state.look_ahead, 0, NONE, False
     for i in range(size):
         stay = crowd.stay[i]
         if crowd.end[i] >= now and (not only_culprits or fits(arrays, state, station, size, crowd.holder[i])):
-            is_sure_to_go = stay % 2 == 1 or (_has_an_end(arrays, state, i) and not is_settled(state, stay))
-            look_ahead.suspects[suspects], look_ahead.gone_after[suspects] = (
-                stay,
-                crowd.end[i] if is_sure_to_go else NEVER,
-            )
-            suspects += 1
+            gone_after = crowd.end[i] if _has_an_end(arrays, state, i) else NEVER
+            look_ahead.suspects[suspects], look_ahead.gone_after[suspects] = stay, gone_after
+            suspects, holder, has_two = suspects + 1, crowd.holder[i], has_two or holder not in (NONE, crowd.holder[i])
     state.counts[SUSPECTS] = suspects
-    return suspects
+    return has_two
 
 
 @kernel

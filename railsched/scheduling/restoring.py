@@ -10,7 +10,6 @@ from railsched.scheduling.closures import closure_at_the_start, window_ahead
 from railsched.scheduling.columns import NEVER, NONE
 from railsched.scheduling.crossings import would_cross
 from railsched.scheduling.crowds import add_stay, first_misfit, station_of, stay_end, stay_start
-from railsched.scheduling.obstacle import OWN_ARRIVAL
 from railsched.scheduling.pinned_stations import fits
 from railsched.scheduling.sections import are_rivals, entry_behind
 from railsched.scheduling.stands import came_by, stand_after
@@ -144,7 +143,7 @@ def _breaks_a_link(arrays: Arrays, state: State, train: int) -> bool:
         passage = links.passage[link]
         if times.entered[passage] < due <= links.last_held[link]:
             return True
-        would_stop = links.reason[link] == OWN_ARRIVAL and times.entered[passage] > due
+        would_stop = links.is_passing[link] and times.entered[passage] > due
         if would_stop and times.loss[passage] < arrays.passages.stop_loss[passage]:
             return True
     return False

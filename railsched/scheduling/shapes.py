@@ -64,8 +64,7 @@ class CoupledRuns:
         start = rounded_up(max(times[0] for times in self._departures), self._stop(0).rounding)
         arrivals, departures, stops, losses = [start], [start], [Stop(0, 0, self._stop(0).rounding)], []
         for i in range(len(self._points) - 1):
-            stands = departures[i] > min(times[i] for times in self._arrivals) if i == 0 else stops[i].dwell > 0
-            run = self._run(i, stands or (i > 0 and stops[i].rounding > 1))
+            run = self._run(i, stops[i].dwell > 0 or stops[i].rounding > 1) if i else self._first_run(start)
             losses.append(self._run(i, stands=True) - run)
             arrivals.append(departures[i] + run)
             _, least, rounding = self._stop(i + 1)
@@ -79,16 +78,22 @@ class CoupledRuns:
         for i in range(len(self._points) - 1):
             arrives, leaves = start + pattern.arrivals[i], start + pattern.departures[i]
             stop, requested = self._stop(i), max(times[i] for times in self._departures)
-            stands = leaves > (min(times[0] for times in self._arrivals) if i == 0 else arrives)
             if leaves < requested or leaves % stop.rounding or (i > 0 and leaves < arrives + stop.min_dwell):
                 return False
-            if start + pattern.arrivals[i + 1] < leaves + self._run(i, stands):
+            if start + pattern.arrivals[i + 1] < leaves + (self._run(i, leaves > arrives) if i else self._first_run(start)):
                 return False
         return True
 
     def _stop(self, i: int) -> Stop:
         dwells, min_dwells, roundings = zip(*(stops[i] for stops in self._stops), strict=True)
         return Stop(max(dwells), max(min_dwells), lcm(*roundings))
+
+    def _first_run(self, leaves: int) -> int:
+        """Each has come on its own, and has stopped if it was to be there before they leave."""
+        return max(
+            arrivals[1] - departures[0] + losses[0] * (leaves > arrivals[0])
+            for arrivals, departures, losses in zip(self._arrivals, self._departures, self._losses, strict=True)
+        )
 
     def _run(self, i: int, stands: bool) -> int:
         return max(

@@ -11,7 +11,7 @@ import numpy as np
 from railsched.runtime.compiling import kernel
 from railsched.scheduling.arrays import Arrays
 from railsched.scheduling.columns import NEVER, NONE, Chains, Ints, doubled, empty_chains, link, narrow, unlink, wide
-from railsched.scheduling.obstacle import CLEAR, OWN_ARRIVAL
+from railsched.scheduling.obstacle import CLEAR
 
 ANNOUNCED, TESTS, ENTRIES, NOTES, HOLDS, SUSPECTS, STRANDED = range(7)
 """The places in `State.counts`. STRANDED has the train that the loop has given up on, or NONE."""
@@ -308,7 +308,7 @@ def loss_at(arrays: Arrays, state: State, train: int, time: int) -> int:
         return loss if time > ready_time(arrays, state, train) else 0
     for i in range(links.first[train], links.first[train + 1]):
         has_come = state.times.entered[links.feeder[i]] != NEVER
-        if links.reason[i] == OWN_ARRIVAL and has_come and time > state.times.leaves[links.feeder[i]]:
+        if links.is_passing[i] and has_come and time > state.times.leaves[links.feeder[i]]:
             return loss
     return 0
 

@@ -26,7 +26,7 @@ def no_ties(trains: int, blocks: int, stations: int) -> tuple[Links, Stands, Boo
     nothing, per_train = array_of(()), np.zeros(trains + 1, np.int64)
     per_block, per_station = np.zeros(blocks + 1, np.int64), np.zeros(stations + 1, np.int64)
     return (
-        Links(per_train, nothing, nothing, nothing, nothing, nothing, per_train, nothing),
+        Links(per_train, nothing, nothing, nothing, nothing, nothing, nothing, per_train, nothing),
         Stands(*[nothing] * 5),
         Bookings(per_block, nothing, nothing, per_station, per_station, *[nothing] * 4),
     )
@@ -50,30 +50,30 @@ def with_ties(arrays: Arrays, formations: Formations, leg_starts: Callable[[int]
 
 
 def _with_links(arrays: Arrays, formations: Formations, ways: _Ways) -> Arrays:
-    rows = sorted(_link_rows(formations, ways), key=lambda row: (row[0], row[-1] != OWN_ARRIVAL))
-    passage, feeder, *terms = columns_of(rows, 5)
+    rows = sorted(_link_rows(formations, ways), key=lambda row: (row[0], row[4] != OWN_ARRIVAL))
+    passage, feeder, seconds, last_held, reason, is_passing = columns_of(rows, 6)
     train, number = np.asarray(arrays.passages.train), arrays.trains.number
     fed = np.argsort(feeder, kind="stable")
     first, first_fed = (np.searchsorted(train[passages], np.arange(number + 1)) for passages in (passage, feeder[fed]))
     is_linked = ((np.diff(first) > 0) | (np.diff(first_fed) > 0)).astype(np.int32)
-    links = Links(first, passage, feeder, terms[0], terms[1], terms[2], first_fed, fed)
+    links = Links(first, passage, feeder, seconds, last_held, reason, is_passing, first_fed, fed)
     return arrays._replace(links=links, trains=arrays.trains._replace(is_linked=is_linked))
 
 
-def _link_rows(formations: Formations, ways: _Ways) -> Iterator[tuple[int, int, int, int, int]]:
-    """The columns of `Links` from `passage` to `reason`."""
+def _link_rows(formations: Formations, ways: _Ways) -> Iterator[tuple[int, ...]]:
+    """The columns of `Links` from `passage` to `is_passing`."""
     scenario = formations.scenario
     for link, arriving, leaving in formations.coupling.links:
         if arriving.position > 0 and formations.has_way_on(leaving):
             last_held = scenario.last_held(link)
             terms = link.time, NEVER if last_held is None else last_held, CODE_OF[link.kind]
-            yield ways.out_of(leaving), ways.into(arriving), *terms
+            yield ways.out_of(leaving), ways.into(arriving), *terms, False
     for run, parts in formations.parts.items():
         request = scenario.requests[run]
         stops = stops_of(scenario.classes[request.class_name], request.pattern)
         for call in (Call(run, part.first) for part in parts if part.first > 0):
             dwell = 0 if request.name in formations.booked else stops[call.position].min_dwell
-            yield ways.out_of(call), ways.into(call), dwell, NEVER, OWN_ARRIVAL
+            yield ways.out_of(call), ways.into(call), dwell, NEVER, OWN_ARRIVAL, stops[call.position].dwell == 0
 
 
 def _with_stands(arrays: Arrays, formations: Formations, ways: _Ways) -> Arrays:
