@@ -80,7 +80,9 @@ class CoupledRuns:
             stop, requested = self._stop(i), max(times[i] for times in self._departures)
             if leaves < requested or leaves % stop.rounding or (i > 0 and leaves < arrives + stop.min_dwell):
                 return False
-            if start + pattern.arrivals[i + 1] < leaves + (self._run(i, leaves > arrives) if i else self._first_run(start)):
+            if start + pattern.arrivals[i + 1] < leaves + (
+                self._run(i, leaves > arrives) if i else self._first_run(start)
+            ):
                 return False
         return True
 
