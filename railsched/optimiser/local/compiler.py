@@ -32,12 +32,16 @@ class _NotCompiledError(Exception):
     pass
 
 
-def _call(search: Any) -> None:
+def _variant(constrained: bool) -> Any:
+    return compiled(anneal, "-constrained" * constrained)
+
+
+def _call(search: Any, constrained: bool) -> None:
     """Have numba load or compile the search, by calling it with nothing to do."""
     from railsched.runtime.addresses import Addresses
 
     problem = Problem([Train([Step(0, 0, (1,)), Step(0, 0, ())])], [], may_swap=True)
-    search(Addresses(GraphBuilder(problem).graph(None, 0)), 0)
+    search(Addresses(GraphBuilder(problem, constrained).graph(None, 0)), 0)
 
 
 def _sign(search: Any) -> Path:
@@ -45,20 +49,20 @@ def _sign(search: Any) -> Path:
     return Path(search.stats.cache_path, "compiling")
 
 
-def compile_search() -> None:
-    search = compiled(anneal)
+def compile_search(constrained: bool = False) -> None:
+    search = _variant(constrained)
     with ThreadPoolExecutor(1) as pool:
-        task = pool.submit(_call, search)
+        task = pool.submit(_call, search, constrained)
         while wait([task], timeout=1).not_done:
             _sign(search).touch()
     task.result()
 
 
-def compiled_search() -> Callable[..., None] | None:
+def compiled_search(constrained: bool = False) -> Callable[..., None] | None:
     """The compiled `anneal` if it is in the cache. If not, None, and it is then on its way if it can be."""
     from numba.core import event
 
-    search: Any = compiled(anneal)
+    search = _variant(constrained)
     if not can_compile() or search.stats.cache_path is None:
         return None
 
@@ -73,22 +77,22 @@ def compiled_search() -> Callable[..., None] | None:
     with _one_at_a_time:
         try:
             with event.install_listener("numba:compile", Refusal()):
-                _call(search)
+                _call(search, constrained)
         except _NotCompiledError:
             with contextlib.suppress(OSError):  # Plain Python does the same work, slowly.
-                _start_compiling(_sign(search))
+                _start_compiling(_sign(search), constrained)
             return None
     return search  # type: ignore[no-any-return]
 
 
-def _start_compiling(sign: Path) -> None:
+def _start_compiling(sign: Path, constrained: bool) -> None:
     if sign.exists() and time.time() - sign.stat().st_mtime < _PATIENCE_SECONDS:
         return
     sign.parent.mkdir(parents=True, exist_ok=True)
     sign.touch()
     settings = {"NUMBA_CACHE_DIR": str(sign.parents[2]), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     process = subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import compile_search; compile_search()"],
+        [sys.executable, "-P", "-c", f"from {__name__} import compile_search; compile_search({constrained})"],
         cwd=sign.anchor,
         env=os.environ | settings,
         stdin=subprocess.DEVNULL,

@@ -63,7 +63,7 @@ def kept_gap(graph: Graph, step: int) -> Gap:
 @kernel
 def first_gap(graph: Graph, step: int, unit: int, passed: int, time: int) -> Gap:
     """The gap on a unit that is open at `time`, or else the last one before that. A mate has its own say."""
-    gap, mate = new_gap(graph, step, passed), mate_claim(graph, step) if graph.sizes.links else NONE
+    gap, mate = new_gap(graph, step, passed), mate_claim(graph, step)
     for i in range(gap.end_place - gap.first_place):
         place = graph.scratch.places[gap.first_place + i]
         place.lane = graph.claims[graph.steps[step].claims + i].lane + unit
@@ -83,7 +83,7 @@ def next_gap(graph: Graph, gap: Gap) -> bool:
         time = graph.nodes[graph.claims[places[gap.first_place + i].after].step].time
         if time < starts:
             passing, starts = i, time
-    if passing == NONE or (graph.sizes.links and mate_claim(graph, gap.step) != NONE):
+    if passing == NONE or mate_claim(graph, gap.step) != NONE:
         return False
     first_place, following = gap.first_place, new_gap(graph, gap.step, gap.passed)
     for i in range(count):
@@ -123,10 +123,10 @@ def describe_gap(graph: Graph, gap: Gap) -> bool:
     False if it would put the train's own claims out of order, or part two mates.
     """
     steps, claims, nodes = graph.steps, graph.claims, graph.nodes
-    if graph.sizes.links and parts_mates(graph, gap):
+    if graph.constrained and parts_mates(graph, gap):
         return False
     gap.opens, gap.first_end = max(gap.reopens, steps[gap.step].earliest), -NEVER
-    if graph.sizes.links:
+    if graph.constrained:
         gap.opens = held_until(graph, gap.step, gap.opens)
     gap.touches, gap.closes, gap.pushed = NEVER, NEVER, NONE
     for i in range(gap.first_place, gap.end_place):
@@ -155,7 +155,7 @@ def describe_gap(graph: Graph, gap: Gap) -> bool:
                 lag = _least_lag(graph, mine, behind)
                 if lag + nodes[step].least < between_ends:
                     step, lag = place.follower_step, between_ends
-            elif graph.sizes.links and are_mates(graph, gap.step, step):
+            elif are_mates(graph, gap.step, step):
                 lag = steps[gap.step].turning
             touches = nodes[step].time - lag
             closes = max(touches, free_until(graph, step) - lag)

@@ -38,7 +38,7 @@ def as_lists(tables: Any, name: str = "") -> Any:
     """Tables of arrays as lists of rows, which plain Python reads many times faster."""
     if isinstance(tables, Graph | Scratch):
         return type(tables)(*map(as_lists, tables, tables._fields))
-    if isinstance(tables, Sizes):
+    if isinstance(tables, Sizes | bool):
         return tables
     return [_ROWS[name][0](*row) for row in tables.tolist()] if tables.dtype.names else tables.tolist()
 
@@ -46,7 +46,8 @@ def as_lists(tables: Any, name: str = "") -> Any:
 class GraphBuilder:
     """The tables that never change, which all searches of a problem share. It is the problem of a `View`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, constrained: bool = False) -> None:
+        """`constrained` is for a problem whose other views may have links or dwells, so that all use the same code."""
         self.problem = problem
         self.first_lane = [0, *accumulate(problem.units)]
         self.entries = list(accumulate((len(train.steps) for train in problem.trains), initial=FUTURE + 1))
@@ -84,6 +85,7 @@ class GraphBuilder:
         order = sorted(range(len(problem.trains)), key=lambda train: _turn(problem.trains[train]))
         self._rows["whole"] = [(train, self.entries[train], self.entries[train + 1] - 1) for train in order]
 
+        self.constrained = constrained or bool(self._rows["links"] or self._rows["dwells"])
         names = ("trains", "whole", "steps", "pairs", "lags", *_OF_A_STEP)
         self._fixed = {name: np.array(self._rows.pop(name, []), _dtype(name)) for name in names}
         self._fixed["claims"] = np.concatenate([np.zeros(self._first_claim, _dtype("claims")), self._fixed["claims"]])
@@ -185,10 +187,8 @@ class GraphBuilder:
         """Arrays for one search, which starts from this plan, or else makes its own."""
         trains, widest = len(self.problem.trains), int(np.diff(self._fixed["steps"]["claims"]).max())
         labels = _LABELS_PER_STEP * max(30, int(np.diff(self.entries).max()))
-        gaps, (nodes, links, dwells) = labels // 2, (len(self._fixed[name]) for name in ("claims", "links", "dwells"))
-        sizes = Sizes(
-            trains, self.movable, self.entries[-1], nodes, gaps, gaps * min(widest + 1, 4), labels, links, dwells
-        )
+        gaps, nodes = labels // 2, len(self._fixed["claims"])
+        sizes = Sizes(trains, self.movable, self.entries[-1], nodes, gaps, gaps * min(widest + 1, 4), labels)
         lengths = {
             **dict.fromkeys(("nodes", "trail", "differing"), sizes.nodes),
             **dict.fromkeys(("queue", "first_label"), sizes.steps + 1),
@@ -204,7 +204,11 @@ class GraphBuilder:
         counters = arrays["counters"]
         counters["best"], counters["overdue_rate"], counters["placed"] = NO_LIMIT, _OVERDUE * self._highest_rate, NONE
         counters["random"] = np.random.default_rng(seed).integers(1, 2**31 - 1)
-        arrays |= {"sizes": sizes, "scratch": Scratch(*(arrays[name] for name in Scratch._fields))}
+        arrays |= {
+            "sizes": sizes,
+            "constrained": self.constrained,
+            "scratch": Scratch(*(arrays[name] for name in Scratch._fields)),
+        }
         return Graph(*(arrays[name] for name in Graph._fields))
 
     def _lay_out(self, nodes: Any, plan: Plan | None) -> None:

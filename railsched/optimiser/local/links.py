@@ -33,6 +33,8 @@ def still_too_late(graph: Graph, step: int, time: int) -> int:
 @kernel
 def mate_claim(graph: Graph, step: int) -> int:
     """The claim of a step's mate, if it has one that is in a lane. Else NONE."""
+    if not graph.constrained:
+        return NONE
     for mate in range(graph.steps[step].first_mate, graph.steps[step].end_mate):
         if graph.nodes[graph.steps[mate].claims].lane != NONE:
             return graph.steps[mate].claims
@@ -42,7 +44,7 @@ def mate_claim(graph: Graph, step: int) -> int:
 @kernel
 def are_mates(graph: Graph, one: int, other: int) -> bool:
     """Whether these two steps are."""
-    return graph.steps[one].first_mate <= other < graph.steps[one].end_mate
+    return graph.constrained and graph.steps[one].first_mate <= other < graph.steps[one].end_mate
 
 
 @kernel

@@ -101,8 +101,7 @@ def enter(graph: Graph, segment: Segment, terms: Terms, budget: float, free: int
 
         copy_label(old, new)
         new.gap, new.parent, new.opened = counters.gaps, scratch.leading[i], opened
-        done = time_at(graph, gap.step, END, start) if graph.sizes.dwells else start + row.duration
-        new.ready = max(done, gap.first_end)
+        new.ready = max(time_at(graph, gap.step, END, start), gap.first_end)
         leave(graph, behind, start, terms.push, new)
         passed, parent = behind.step, old.parent
         while steps[passed].passing and parent != NONE:

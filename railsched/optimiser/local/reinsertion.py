@@ -17,7 +17,8 @@ def remove(graph: Graph, segment: Segment) -> None:
             changed(graph, link.after).before = link.before
             link.lane = NONE
         if step != segment.first:
-            wake_linked(graph, step)
+            if graph.constrained:
+                wake_linked(graph, step)
             charge(graph, step, -1.0)
             changed(graph, step).before = NONE
         step = nodes[step].after

@@ -50,7 +50,7 @@ class Searcher:
             self._search(_LOADING_SECONDS)
         elif size < _SMALL:
             incumbent.finished.wait(min(_LOADING_SECONDS, incumbent.seconds_left() / 4))
-        while incumbent.seconds_left() and not (found := compiled_search()):
+        while incumbent.seconds_left() and not (found := compiled_search(self._view.builder.constrained)):
             self.lacks_compiled_code = can_compile()
             if size < _LARGE or incumbent.best is None:
                 self._search(_POLL_SECONDS)

@@ -25,6 +25,8 @@ def time_to(graph: Graph, step: int, mark: int) -> int:
 @kernel
 def time_at(graph: Graph, step: int, mark: int, start: int) -> int:
     """When a train that starts a step at this time reaches a mark."""
+    if not graph.constrained:
+        return start + time_to(graph, step, mark)
     for i in range(graph.steps[step].dwells, graph.steps[step + 1].dwells):
         dwell = graph.dwells[i]
         if mark == END or dwell.mark < mark:
@@ -38,6 +40,8 @@ def time_at(graph: Graph, step: int, mark: int, start: int) -> int:
 def start_for(graph: Graph, step: int, mark: int, time: int) -> int:
     """The first start from which a train does not reach a mark before `time`. A stop on the way drops its ticks."""
     start = time - time_to(graph, step, mark)
+    if not graph.constrained:
+        return start
     for i in range(graph.steps[step + 1].dwells - 1, graph.steps[step].dwells - 1, -1):
         dwell = graph.dwells[i]
         if mark == END or dwell.mark < mark:
@@ -51,6 +55,6 @@ def start_for(graph: Graph, step: int, mark: int, time: int) -> int:
 def done_at(graph: Graph, step: int, start: int) -> int:
     """When a step of the plan can end at the earliest, or a removed segment that begins with it."""
     node = graph.nodes[step]
-    if not graph.sizes.dwells or node.lane == NONE:
+    if not graph.constrained or node.lane == NONE:
         return start + node.least
     return time_at(graph, step, END, start)

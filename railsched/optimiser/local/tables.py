@@ -291,15 +291,14 @@ class Sizes(NamedTuple):
     gaps: int
     places: int
     labels: int
-    links: int
-    dwells: int
-    """Where there are no links or no dwells, the hot loops do not look for them."""
 
 
 class Graph(NamedTuple):
     """A problem, the present plan for it, and the best."""
 
     sizes: Sizes
+    constrained: bool
+    """Whether there are any links or dwells. Without them, the search is compiled without their code."""
     trains: list[TrainRow]
     whole: list[Segment]
     """Every train from end to end, in the order in which they first get a path. Those with no choices are last."""

@@ -110,7 +110,7 @@ def first_start(graph: Graph, step: int, time: int) -> int:
                 start = nodes[claims[other].step].time
                 time = max(time, start_behind(graph, claims[other], mine, start, ends(graph, other)))
             other = nodes[other].before
-    if graph.sizes.links:
+    if graph.constrained:
         time = still_too_late(graph, step, held_until(graph, step, time))
     time = rounded(time, row.rounding)
     for i in range(row.closures, following.closures):
@@ -220,7 +220,7 @@ def settle(graph: Graph, limit: float) -> bool:
             wake_followers(graph, step, done_at(graph, step, max(time, old)))
         if follows:
             wake_followers(graph, before, max(time, old))
-        if graph.sizes.links:
+        if graph.constrained:
             wake_linked(graph, step)
     return True
 

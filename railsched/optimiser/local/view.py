@@ -40,7 +40,8 @@ class View:
         trains = [self._train(number, train) for number, train in enumerate(problem.trains)]
         trains += [train for train, _ in self._stands]
         kept = (bond for bond in bonds if self._holds(bond))
-        self.builder = GraphBuilder(Problem(trains, problem.units, problem.may_swap, by_train(kept)))
+        constrained = bool(bonds) or any(step.dwells for train in self.frozen for step in problem.trains[train].steps)
+        self.builder = GraphBuilder(Problem(trains, problem.units, problem.may_swap, by_train(kept)), constrained)
 
     def _holds(self, bond: Precedence | Sharing) -> bool:
         """Whether it is of any account: it has a train that can move, or it keeps a track for a frozen set."""
