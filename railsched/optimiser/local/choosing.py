@@ -4,7 +4,7 @@ import math
 
 from railsched.optimiser.local.gaps import seek
 from railsched.optimiser.local.stops import done_at
-from railsched.optimiser.local.tables import NONE, Graph, Segment, Terms
+from railsched.optimiser.local.tables import NEVER, NONE, Graph, Segment, Terms
 from railsched.optimiser.problem import TICKS
 from railsched.runtime.compiling import kernel
 
@@ -24,6 +24,8 @@ _OTHER_LANE, _LANE_CYCLE = 0.2, 60
 """The share of paths that try another lane first. The cycle is a multiple of every number of lanes up to six."""
 _LEAST_PUSH, _MOST_PUSH = 0.1, 3.0
 """The range of `Terms.push`."""
+_GENTLE, _GENTLE_PUSH = 0.4, 1000.0
+"""Where there are deadlines, a push often breaks one further on. This share of paths counts pushes up to so dearly."""
 _REFUSED_SECONDS = 600
 """A refused train is chosen as often as one that is this late. Most will stay refused, however often they are tried."""
 _FURTHEST_RIVAL = 3600 * TICKS
@@ -167,4 +169,7 @@ def choose_terms(graph: Graph, segment: Segment, count: int) -> Terms:
         early = int(share * (train.wanted - graph.steps[train.entry].earliest) / train.rounding) * train.rounding
     # Mostly a train takes the first free lane, which leaves the others free for longer.
     first_lane = int(chance(graph) * _LANE_CYCLE) if chance(graph) < _OTHER_LANE else 0
-    return Terms(between(graph, _LEAST_PUSH, _MOST_PUSH), early, late, first_lane, chance(graph) < 0.5)
+    push = between(graph, _LEAST_PUSH, _MOST_PUSH)
+    if graph.steps[train.exit].deadline < NEVER and chance(graph) < _GENTLE:
+        push = between(graph, _MOST_PUSH, _GENTLE_PUSH)
+    return Terms(push, early, late, first_lane, chance(graph) < 0.5)
