@@ -8,6 +8,11 @@ import pytest
 from helpers import calls, departures, short, train, waits
 
 import railsched
+from railsched.model.timetable import Timetable
+from railsched.optimiser.incumbent import Candidate
+from railsched.optimiser.problem import REFUSAL
+from railsched.optimiser.search import SearchResult
+from railsched.studies.planning.refusals import with_refusals
 
 ONE_SECTION = "station,km\nA,0\nB,10"
 # By the φ rule the high train goes at 08:04, and the low one waits 14 minutes. The other way round costs 6.
@@ -189,6 +194,25 @@ def test_the_lower_priority_is_refused_whatever_the_weights(read):
         ("low", ["high"])
     ]
     assert (timetable.search.least_refused, timetable.search.cost_min) == (1, 0)
+
+
+def test_a_refused_run_that_the_search_misses_is_fitted_in_at_the_end(read, monkeypatch):
+    def refuse_everyone(problem, *_):
+        return SearchResult(Candidate(0, REFUSAL * 99, [[]] * len(problem.trains)), 0, (), False)
+
+    monkeypatch.setattr("railsched.studies.optimum.search", refuse_everyone)
+    requests = short("a,High,A,B,08:00", "b,Low,B,A,08:00", "c,Low,A,B,08:00")
+    scenario = read(stations=ONE_SECTION, requests=requests, classes=classes("1,0", "1,10", "weight,max_wait_min"))
+    by_rule = railsched.schedule(scenario)
+    monkeypatch.setattr("railsched.studies.optimum.plan", lambda *_: with_only(by_rule, "a"))
+    timetable = railsched.schedule(scenario, rule="optimal")
+    assert (departures(timetable), timetable.search.status) == ({"a": "08:00", "b": "08:10"}, "feasible")
+
+
+def with_only(timetable, name):
+    whole = timetable.scenario.whole
+    scenario = whole.refusing([request.name for request in whole.requests if request.train != name])
+    return with_refusals(Timetable.of(scenario, timetable.rule, [train(timetable, name)]))
 
 
 def test_refusals_that_are_not_proved_best_are_not_called_optimal(read):

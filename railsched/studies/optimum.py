@@ -24,6 +24,7 @@ from railsched.optimiser.search import search
 from railsched.runtime.errors import Diagnostic, InputError, NoSolutionError
 from railsched.studies.planning import plan
 from railsched.studies.planning.refusals import with_refusals
+from railsched.studies.slots.fitting import Gaps
 
 _SECONDS_PER_CALL = 1e-4
 """About what it takes to set a search up and to finish it, for each point on each train's route."""
@@ -108,20 +109,19 @@ def _search(first: Timetable, max_wait: int | None, deadline: float) -> _Best:
     best, bound, impossible, interrupted = search(railway.problem, start, deadline, railway.in_words, is_valid)
     assert best is not None
 
-    def rank(timetable: Timetable, routes: Plan) -> tuple[bool, int, float]:
-        refusals = sum(train.refusal for train, route in zip(railway.problem.trains, routes, strict=True) if not route)
+    def rank(timetable: Timetable) -> tuple[bool, int, float]:
+        refusals = sum(railway.problem.trains[number].refusal for number, _ in timetable.scenario.refused)
         return not _keeps_to(timetable, max_wait), refusals, cost_min(scenario, timetable.trains)
 
-    timetable = first if best.plan is start else _timetable_of(railway, best.plan)
-    if _keeps_to(first, max_wait) and rank(first, start) <= rank(timetable, best.plan):
+    timetable = first if best.plan is start else _timetable_of(railway, best.plan, max_wait)
+    if _keeps_to(first, max_wait) and rank(first) <= rank(timetable):
         timetable = first
     are_refusals_best = best.cost // REFUSAL <= bound // REFUSAL
     bound_min = railway.minutes(bound) if are_refusals_best else 0.0
     if best.cost <= bound:
         bound_min = cost_min(scenario, timetable.trains)
-    return _Best(
-        timetable, bound_min, 0 if impossible else railway.refused(bound), are_refusals_best, impossible, interrupted
-    )
+    least_refused = 0 if impossible else railway.refused(bound)
+    return _Best(timetable, bound_min, least_refused, are_refusals_best, impossible, interrupted)
 
 
 def _keeps_to(timetable: Timetable, max_wait: int | None) -> bool:
@@ -133,10 +133,21 @@ def _is_valid(railway: Railway, routes: Plan) -> bool:
     return not timetable_faults(railway.scenario, paths, may_leave_early=True)
 
 
-def _timetable_of(railway: Railway, routes: Plan) -> Timetable:
+def _timetable_of(railway: Railway, routes: Plan, max_wait: int | None) -> Timetable:
     refused = {request.name for request, route in zip(railway.scenario.requests, routes, strict=True) if not route}
     scenario = railway.scenario.refusing(refused)
-    return with_refusals(Timetable.of(scenario, OPTIMAL, explained(scenario, finished_paths(railway, routes))))
+    timetable = Timetable.of(scenario, OPTIMAL, explained(scenario, finished_paths(railway, routes)))
+    return with_refusals(_with_those_that_fit(timetable, max_wait)) if refused else timetable
+
+
+def _with_those_that_fit(timetable: Timetable, max_wait: int | None) -> Timetable:
+    """No run stays refused that has a path among the others. The search may have missed one."""
+    scenario, gaps = timetable.scenario, Gaps(timetable)
+    for _, request in sorted(scenario.refused, key=lambda refused: scenario.classes[refused[1].class_name].priority):
+        tolerance = scenario.tolerance(request) or 0
+        if train := gaps.fit(request, tolerance if max_wait is None else min(tolerance, max_wait)):
+            gaps.add(train)
+    return gaps.timetable()
 
 
 def _cap_impossible(scenario: Scenario, max_wait: int, requests: Sequence[Request]) -> NoSolutionError:
