@@ -81,9 +81,9 @@ class Formations:
         """Their places among the requests."""
         return [call.train for call in self.members[train]] if train in self.members else [int(self.run[train])]
 
-    def stranded(self, train: int) -> StrandedRuns:
-        """The error for a train that has no path."""
-        return StrandedRuns([self.scenario.requests[run].name for run in self.runs_of(train)])
+    def stranded(self, *trains: int) -> StrandedRuns:
+        """The error for trains that have no path."""
+        return StrandedRuns([self.scenario.requests[run].name for train in trains for run in self.runs_of(train)])
 
     def has_way_on(self, call: Call) -> bool:
         """False at a run's last point."""
@@ -127,11 +127,16 @@ class Formations:
         if not given:
             self._set_shape(train, *portions.shape())
             return
-        call, path = max(given.items(), key=lambda item: any(item[1].tracks))
-        tracks = [path.tracks[call.position + i] or track for i, track in enumerate(portions.tracks)]
-        shape, start = booked_shape(self.scenario.requests[calls[0].train].class_name, path, call.position, tracks)
+        class_name = self.scenario.requests[calls[0].train].class_name
+        tracks = [
+            {track, *(path.tracks[call.position + i] for call, path in given.items())} - {None}
+            for i, track in enumerate(portions.tracks)
+        ]
+        one_each = [min(filter(None, choices), default=None) for choices in tracks]
+        (shape, start), *others = {booked_shape(class_name, path, c.position, one_each) for c, path in given.items()}
         free = [call for call in calls if call not in given]
-        if free and not CoupledRuns(self.scenario, self.coupling, free, steps).can_keep(shape.pattern, start):
+        can_keep = not free or CoupledRuns(self.scenario, self.coupling, free, steps).can_keep(shape.pattern, start)
+        if others or max(map(len, tracks)) > 1 or not can_keep:
             raise self.stranded(train)
         self._set_shape(train, shape, start)
 

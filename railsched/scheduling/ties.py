@@ -89,8 +89,13 @@ def _with_stands(arrays: Arrays, formations: Formations, ways: _Ways) -> Arrays:
     from_stand[train[way_out]], to_stand[train[way_in]] = stand_out, stand_in
 
     pin, leg = array_of(stand.track or 0 for stand in formations.stands), np.asarray(arrays.passages.leg)
-    np.maximum.at(pin, stand_in, np.asarray(stops.target_pin)[leg[way_in]])
-    np.maximum.at(pin, stand_out, np.asarray(stops.origin_pin)[leg[way_out]])
+    stand, way = np.concatenate([stand_in, stand_out]), np.concatenate([way_in, way_out])
+    given = np.concatenate([np.asarray(stops.target_pin)[leg[way_in]], np.asarray(stops.origin_pin)[leg[way_out]]])
+    wanted = pin.copy()
+    np.maximum.at(pin, stand, given)
+    disagree = np.union1d(stand[(given > 0) & (given != pin[stand])], np.flatnonzero((wanted > 0) & (wanted != pin)))
+    if len(disagree):  # A booked train has its track, and the others need another.
+        raise formations.stranded(*train[way[stand == disagree[0]]].tolist())
     has_pins = np.array(arrays.stations.has_pins)
     has_pins[np.asarray(arrays.passages.origin)[way_out[pin[stand_out] > 0]]] = 1
     return arrays._replace(

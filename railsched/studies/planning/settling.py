@@ -4,8 +4,12 @@ The rule decides in time order, so among links and fixed runs it can strand a tr
 or stands where one needs the track. An exact search then gives that run its path first, and the rule starts anew.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
+
+import numpy as np
 
 from railsched.model.causes import Causes
 from railsched.model.movements import TrainPath
@@ -18,6 +22,7 @@ from railsched.scheduling import StrandedRuns, draft
 
 Paths = Mapping[RunName, TrainPath]
 """A path for each of some runs."""
+_STRANDED_OFTEN = 8
 
 
 def settle(scenario: Scenario, rule: str, secured: Paths | None = None) -> Timetable:
@@ -44,12 +49,29 @@ def _placed(scenario: Scenario, placed: Paths, stranded: tuple[RunName, ...]) ->
     """Paths for the stranded runs too. Those that were placed before move only if they have to."""
     booked = {r.name for r in scenario.requests if r.wishes.fixed or r.name in scenario.kept} | placed.keys()
     runs = _with_coupled(scenario, set(stranded)) - booked or _nearest_free(scenario, stranded, booked)
+    runs |= _with_coupled(scenario, _next_alike(scenario, runs, placed, booked)) - booked
     try:
         return {**placed, **_place(_keeping(scenario, placed), booked, runs)}
     except NoSolutionError:
         if not placed:
             raise
     return _place(scenario, booked, runs | placed.keys())
+
+
+def _next_alike(scenario: Scenario, runs: set[RunName], placed: Paths, booked: set[RunName]) -> set[RunName]:
+    """If runs with the same pattern are stranded again and again: so many of the next that their number doubles.
+
+    Otherwise a year with the same trouble on every day would take a pass of the rule for each day.
+    """
+    _, pattern, start = scenario.patterns
+    before = Counter(pattern[scenario.run_numbers[name]] for name in placed)
+    found: set[RunName] = set()
+    for number in (scenario.run_numbers[name] for name in runs):
+        if before[pattern[number]] >= _STRANDED_OFTEN:
+            later = np.flatnonzero((pattern == pattern[number]) & (start > start[number]))
+            names = (scenario.requests[n].name for n in later[np.argsort(start[later], kind="stable")])
+            found.update(islice((name for name in names if name not in booked), before[pattern[number]]))
+    return found
 
 
 def _keeping(scenario: Scenario, secured: Paths) -> Scenario:
