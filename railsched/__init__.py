@@ -8,7 +8,7 @@ from importlib import import_module as _import_module
 
 from railsched.model.display import ShownInNotebooks as _ShownInNotebooks
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 TYPE_CHECKING = False  # As in `typing`, whose import would be most of the time in which Ctrl-C cannot yet be caught.
 if TYPE_CHECKING:

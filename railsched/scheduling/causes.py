@@ -120,17 +120,16 @@ def _sum_up(state: State, causes: NotedCauses, first: int) -> None:
 def _credit_the_rule(arrays: Arrays, state: State, causes: NotedCauses, train: int) -> None:
     """If a higher priority took a section while the train stood ready for it, the rule is the cause of that wait.
 
-    If a booked train did, its booking is.
+    If the section was a booked train's, its booking is.
     """
     trains, passages, times = arrays.trains, arrays.passages, state.times
     for passage in range(trains.first_passage[train], trains.first_passage[train + 1]):
         reason, other = causes.reason[passage], causes.other[passage]
-        if reason in (OCCUPIED, HEADWAY) and (
-            trains.priority[other] < trains.priority[train] or trains.is_booked[other]
-        ):
+        if reason in (OCCUPIED, HEADWAY) and trains.is_booked[other]:
+            causes.reason[passage] = BOOKED
+        elif reason in (OCCUPIED, HEADWAY) and trains.priority[other] < trains.priority[train]:
             ready = passages.requested[passage] + delay_before(arrays, times, passage)
-            credited = BOOKED if trains.is_booked[other] else HELD
             for theirs in range(trains.first_passage[other], trains.first_passage[other + 1]):
                 same_block = passages.block[theirs] == passages.block[passage]
                 if same_block and ready <= times.entered[theirs] <= times.entered[passage]:
-                    causes.reason[passage], causes.needs[passage], causes.due_in[passage] = credited, NONE, NONE
+                    causes.reason[passage], causes.needs[passage], causes.due_in[passage] = HELD, NONE, NONE

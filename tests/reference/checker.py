@@ -106,7 +106,7 @@ def waits_for_nothing(timetable):
     ]
 
     def on_a_section(own):
-        return any(_could_meet(own, *span) for span in spans if span[0].block is own.block)
+        return any(meets_between(own, *span) for span in spans if span[0].block is own.block)
 
     def at_a_station(train, name):
         stays = [
@@ -130,7 +130,7 @@ def waits_for_nothing(timetable):
     ]
 
 
-def _could_meet(own, requested, scheduled):
+def meets_between(own, requested, scheduled):
     """Whether the other is in the way at either of its times, or goes from ahead of this train to behind it."""
     if clash(own, requested) or clash(own, scheduled):
         return True

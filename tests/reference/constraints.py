@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from reference.checker import block_stays, clash, on_closed_track
+from reference.checker import block_stays, clash, meets_between, on_closed_track
 
 
 def broken_rules(scenario, paths):
@@ -15,6 +15,44 @@ def requests_can_run(scenario):
     """Whether the requested times, with some choice of tracks, are a valid timetable."""
     plan = Plan(scenario, scenario.requests)
     return not any(plan.time_faults()) and plan.choose_tracks() is not None
+
+
+def late_for_nothing(timetable):
+    """The trains that wait, though their requests fit among the others' scheduled times and would meet none of them
+    on a section or at a crossing, at any time from its requested to its scheduled one."""
+    scenario, trains = timetable.scenario, list(timetable.trains)
+
+    def entries(times):
+        network = scenario.network
+        return [
+            (network.points[point], network.block_between[before, point], arrives)
+            for before, point, arrives in zip(times.points, times.points[1:], times.arrivals[1:], strict=False)
+        ]
+
+    def could_cross(train, other):
+        return any(
+            station == there and block is not theirs and first - station.crossing < arrives < last + station.crossing
+            for station, block, arrives in entries(train.request)
+            for (there, theirs, first), (*_, last) in zip(entries(other.request), entries(other.path), strict=True)
+            if station.crossing
+        )
+
+    def could_meet(train, other):
+        spans = list(zip(block_stays(scenario, other.request), block_stays(scenario, other.path), strict=True))
+        own_stays = block_stays(scenario, train.request)
+        return any(meets_between(own, *span) for own in own_stays for span in spans if span[0].block is own.block)
+
+    def fits(train):
+        plan = Plan(scenario, [other.request if other is train else other.path for other in trains])
+        return not any(plan.time_faults()) and plan.choose_tracks() is not None
+
+    return [
+        train.request
+        for train in trains
+        if train.waits
+        and not any(could_meet(train, other) or could_cross(train, other) for other in trains if other is not train)
+        and fits(train)
+    ]
 
 
 class Plan:
