@@ -113,10 +113,18 @@ def test_platforms_are_no_pins(read, header, cells):
     assert (scenario.requests[0].wishes, "was ignored" in scenario.notes[0]) == (Wishes(), True)
 
 
-def test_the_tracks_of_a_timetable_that_serves_as_requests_are_no_pins(read):
+def test_a_timetable_that_serves_as_requests_comes_back_with_its_tracks(read):
     scenario = read()
-    again = railsched.change_scenario(scenario, requests=railsched.schedule(scenario).calls)
-    assert (again.requests, again.notes) == (scenario.requests, ())
+    calls = railsched.schedule(scenario).calls.assign(track=2)
+    again = railsched.change_scenario(scenario, requests=calls)
+    assert (railsched.schedule(again).calls.track.tolist(), again.notes) == (calls.track.tolist(), ())
+
+
+def test_a_timetable_still_serves_as_requests_where_one_of_its_tracks_is_gone(read):
+    calls = railsched.schedule(read()).calls.assign(track=2)
+    again = read(requests=calls.to_csv(index=False), stations="station,km,tracks\nA,0,2\nB,10,1\nC,20,2")
+    assert again.requests[0].wishes.tracks == (2, None, 2)
+    assert ["so it is not pinned there" in note for note in again.notes] == [True]
 
 
 def test_links_in_norwegian_and_a_time_that_may_be_seconds(read):

@@ -9,7 +9,6 @@ from functools import partial
 
 from railsched.formats.cells import CellError, parse_number, parse_time, without_unit
 from railsched.formats.row import ONE_OR_ZERO, YES_OR_NO, Row
-from railsched.model.timetable import CALL_COLUMNS
 
 _PLATFORM = re.compile(r"\d+ ?[a-z]|\d+ ?[/-] ?\d+", re.IGNORECASE)
 
@@ -46,12 +45,7 @@ _HOLDS: dict[str, tuple[str, Callable[[set[str]], bool]]] = {
 
 
 def ignore_own_columns(rows: Sequence[Row], optional: Sequence[str]) -> None:
-    """From now on, the rows have blanks in those of the optional columns that are the user's own.
-
-    The tracks of a whole timetable.csv are what a plan gave, and not what was asked for. They are ignored too.
-    """
-    if rows and all(map(rows[0].has, CALL_COLUMNS)):
-        rows[0].ignore_column("track")
+    """From now on, the rows have blanks in those of the optional columns that are the user's own."""
     for column in optional:
         if column in _HOLDS and rows and rows[0].has(column):
             what, can_be_read = _HOLDS[column]

@@ -7,6 +7,7 @@ from railsched.formats.limits import STATION_TRACKS
 from railsched.formats.row import Row
 from railsched.formats.scenario.context import Context
 from railsched.model.requests import NO_WISHES, Pattern, Wishes
+from railsched.model.timetable import CALL_COLUMNS
 
 OF_A_RUN = ("fixed", "max_wait_min")
 """These hold for a whole run, in either form."""
@@ -52,10 +53,16 @@ def _track(row: Row, station: str, class_name: str, context: Context) -> int | N
         row.note("track", "a halt has no numbered tracks, so this was ignored")
         return None
     track = row.whole("track", 1, STATION_TRACKS)
-    if track is not None and track > point.tracks:
+    if track is None or (track <= point.tracks and (track == 1 or point.loops_take(length_m))):
+        return track
+    if all(map(row.has, CALL_COLUMNS)):
+        # A whole timetable.csv may well be tried on a line that has changed since it was planned.
+        row.note("track", "the station no longer has such a track that the train fits, so it is not pinned there")
+        return None
+    if track > point.tracks:
         cure = "Its tracks are numbered from 1, in stations.csv. If these are platform numbers, rename the column."
         row.error("track", f"{station} has no track {track}, only {point.tracks}", cure)
-    elif track is not None and track > 1 and not point.loops_take(length_m):
+    else:
         fault = f"track {track} at {station} takes {point.loop_length_m:g} m, and the train is {length_m:g} m long"
         row.error("track", fault, "Pin it to track 1, which takes any train, or leave it blank.")
     return track
