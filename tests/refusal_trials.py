@@ -6,6 +6,8 @@ from dataclasses import replace
 from brute_force import best_rank, tiny_scenario
 
 import railsched
+from railsched.formats.scenario.link_matching import LinkTerms
+from railsched.formats.scenario.links import links_of_rows
 from railsched.model.requests import Request
 
 MOST_TOLERATED = 3
@@ -28,9 +30,14 @@ def fewest_refusals(scenario):
 
 
 def is_accepted_at_its_offer(timetable, refusal, *, keep):
-    """Whether the run has a path when its request is moved to the offered departure, and all is planned again."""
+    """Whether the run has a path when its request is moved to the offer, and all is linked and planned again."""
     whole, old = timetable.scenario.whole, refusal.request
     moved = Request.of(old.train, old.run, old.pattern, refusal.offered_departure)
     scenario = replace(whole, requests=tuple(moved if request == old else request for request in whole.requests))
+    rows = {
+        link.row: LinkTerms(link.run[0], link.next_run[0], link.station, link.kind, link.time, link.max_hold)
+        for link in sorted(whole.links, key=lambda link: link.time)
+    }
+    scenario = replace(scenario, links=tuple(links_of_rows([rows[row] for row in sorted(rows)], scenario)[0]))
     again = railsched.schedule(scenario, rule=timetable.rule, keep=timetable if keep else None)
     return old.name in again.scenario.run_numbers

@@ -50,6 +50,29 @@ def test_refusing_the_first_in_a_queue_saves_the_next_and_leaves_no_trace(schedu
     assert refused(timetable) == {"1": ("H|2", "07:50")}
 
 
+def test_one_run_is_refused_in_place_of_two_equals_but_never_of_two_lower_ones(read):
+    others = "2,Low,B,A,08:01,0", "3,Low,C,B,08:11,0"
+    assert list(refused(railsched.schedule(read(requests=asking("1,Low,A,C,08:00,0", *others))))) == ["1"]
+    for first in ("1,High,A,C,08:00,0", "1,Low,A,C,08:00,"):
+        assert list(refused(railsched.schedule(read(requests=asking(first, *others))))) == ["2", "3"]
+
+
+def test_an_offer_that_keeps_the_links_goes_before_a_nearer_one(schedule):
+    tables = {"links": f"{LINKS}\n1,2,B,turnaround,5,", "closures": "from,to,start,end\nB,C,08:20,08:40"}
+    timetable = schedule("1,Low,A,B,08:00,", "2,Low,B,C,08:15,0", **tables)
+    assert refused(timetable) == {"2": ("", "08:40")} and "loses" not in timetable.refused.reason[0]
+
+
+def test_a_run_that_cannot_keep_its_links_is_offered_a_departure_without_them(schedule):
+    timetable = schedule(
+        *("1,Low,A,B,08:00,", "2,Low,B,C,08:15,0", "3,Low,C,B,08:30,"),
+        closures="from,to,start,end\nB,C,08:14,08:24",
+        links=f"{LINKS}\n1,2,B,turnaround,5,\n2,3,C,turnaround,5,",
+    )
+    assert refused(timetable) == {"2": ("", "08:04")}
+    assert timetable.refused.reason[0].endswith("; at the departure offered it loses its turnaround with 1")
+
+
 def test_a_closure_is_named_where_no_train_is_in_the_way(schedule):
     timetable = schedule("1,High,A,B,08:00,5", closures="from,to,start,end\nA,B,07:00,08:30")
     assert refused(timetable) == {"1": ("", "08:30")}

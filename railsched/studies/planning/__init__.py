@@ -1,7 +1,7 @@
 """From requests to a timetable by a priority rule, with all that one pass of the rule cannot do.
 
-`settling` makes one pass, `rounds` chooses the runs to refuse, and `refusals` says why. `keeping` matches an earlier
-timetable to the requests.
+`settling` makes one pass, `rounds` chooses the runs to refuse, `refusals` says why, and `offers` when they could
+leave instead. `keeping` matches an earlier timetable to the requests.
 """
 
 from railsched.model.checker import require_consistent, require_valid

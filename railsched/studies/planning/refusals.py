@@ -9,6 +9,7 @@ from railsched.model.outcomes import RefusedRun
 from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
+from railsched.studies.planning.offers import Offers
 from railsched.studies.planning.repeats import MOVED_AT_MOST, Repeats
 from railsched.studies.slots.fitting import Gaps
 
@@ -19,11 +20,12 @@ def with_refusals(timetable: Timetable) -> Timetable:
     if not scenario.refused:
         return timetable
     gaps, repeats, portions = Gaps(timetable), Repeats(timetable), _portions(scenario)
+    offers = Offers(scenario, gaps)
     refusals: dict[Request, RefusedRun] = {}
     for _, request in scenario.refused:
         known = None if request.name in portions else refusals.get(repeats.first_alike(request))
         refusals[request] = (known and _repeated(known, request, repeats)) or _measured(
-            scenario, gaps, request, portions.get(request.name, [])
+            scenario, gaps, offers, request, portions.get(request.name, [])
         )
     return replace(timetable, refusals=tuple(refusals.values()))
 
@@ -48,7 +50,7 @@ def _repeated(known: RefusedRun, request: Request, repeats: Repeats) -> RefusedR
     return RefusedRun(request, known.reason, trains, offered + shift)
 
 
-def _measured(scenario: Scenario, gaps: Gaps, request: Request, portions: list[RunName]) -> RefusedRun:
+def _measured(scenario: Scenario, gaps: Gaps, offers: Offers, request: Request, portions: list[RunName]) -> RefusedRun:
     tolerance = scenario.tolerance(request) or 0
     trains, is_closed = gaps.in_the_way(request, tolerance)
     path = f"path within its tolerance of {duration(tolerance)}"
@@ -62,4 +64,11 @@ def _measured(scenario: Scenario, gaps: Gaps, request: Request, portions: list[R
         reason = f"it was left out, though there is a {path}"
     else:
         reason = f"even on a clear line it has no {path}"
-    return RefusedRun(request, reason, trains, gaps.nearest_departure(request, tolerance))
+    offer = offers.best(request, tolerance)
+    if offer and offer.lost:
+        lost = (
+            f"its {link.kind} with {link.next_run[0] if link.run == request.name else link.run[0]}"
+            for link in offer.lost
+        )
+        reason += f"; at the departure offered it loses {' and '.join(dict.fromkeys(lost))}"
+    return RefusedRun(request, reason, trains, offer.departure if offer else None)

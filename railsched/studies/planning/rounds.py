@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -203,9 +204,34 @@ class _Rounds:
                 yield train
 
     def _put_back_by_rule(self, timetable: Timetable) -> Timetable:
-        """While passes can be spared: first do without the secured paths, and then take each refused run back."""
+        """While passes can be spared: do without the secured paths, take refused runs back, and exchange some."""
         if self._secured and (free := self._tried(self._refused, {})):
             timetable, self._secured = free, {}
+        timetable = self._taken_back(timetable)
+        while fuller := self._two_for_one(timetable):
+            timetable = self._taken_back(fuller)
+        return timetable
+
+    def _two_for_one(self, timetable: Timetable) -> Timetable | None:
+        """With a run of the lowest priority refused in place of two equals that it keeps out, if there is one."""
+        refused = [request for request in self._refused_in_turn(timetable) if not self._is_higher(request)]
+        if len(refused) < 2 or not self._passes.can_spare_one(self._scenario):
+            return None
+        gaps, kept_out = Gaps(timetable), defaultdict(list)
+        for request in refused:
+            for other in gaps.in_the_way(request, self._scenario.tolerance(request) or 0)[0]:
+                kept_out[other].append(request.name)
+        for other in sorted(kept_out, key=self._rank, reverse=True):
+            if self._is_higher(other) or other.name in self._secured or self._scenario.tolerance(other) is None:
+                continue
+            for pair in combinations(kept_out[other], 2):
+                instead = self._refused.difference(pair) | {other.name}
+                if fuller := self._tried(instead, self._secured):
+                    self._refused = instead
+                    return fuller
+        return None
+
+    def _taken_back(self, timetable: Timetable) -> Timetable:
         for request in self._refused_in_turn(timetable):
             if fuller := self._tried(self._refused - {request.name}, self._secured):
                 timetable = fuller

@@ -22,7 +22,8 @@ from railsched.studies.slots.ties import ties_of
 from railsched.studies.slots.timing import timed_path
 
 _MINUTE = 60
-_FURTHEST_OFFER = 7 * DAY
+FURTHEST_OFFER = 7 * DAY
+"""No run is offered a departure that is further from its request."""
 _Obstacle = RunName | None
 """A train, or None for the closures."""
 
@@ -62,14 +63,23 @@ class Gaps:
         """With the trains that were added, in the order of the requests. The others keep their waits and refusals."""
         return _with_trains(self._timetable, self._trains.added) if self._trains.added else self._timetable
 
-    def nearest_departure(self, request: Request, tolerance: int) -> int | None:
+    def nearest_departure(
+        self,
+        request: Request,
+        tolerance: int,
+        links: Sequence[Link] | None = None,
+        between: tuple[int, int] | None = None,
+    ) -> int | None:
         """The nearest time to ask for instead: a path leaves just then, and arrives within the tolerance.
 
         The later wins a tie. A whole minute is answered with one, if one works within a minute of the nearest second.
         None if there is no such time within a week at which the run still has its links, or if it joins or splits.
+        `links` take the place of its own, for the times `between` a first and a last.
         """
-        links = self._trains.links_of(request)
+        links = self._trains.links_of(request) if links is None else links
         first, last = self._departures_to_try(request, links)
+        if between:
+            first, last = max(first, between[0]), min(last, between[1])
         if any(map(_couples, links)) or not self._fits_a_clear_line(request, tolerance):
             return None
         found, done, reach = None, -1, HOUR // 4
@@ -118,8 +128,8 @@ class Gaps:
         trains = sorted((self._trains.train(name) for name in found if name), key=lambda t: t.path.departures[0])
         return tuple(train.request for train in trains), None in found
 
-    def _near(self, request: Request, most_late: int) -> list[RunName]:
-        return self._trains.near(request, request.start, request.arrivals[-1] + most_late)
+    def _near(self, request: Request, most_late: int, links: Sequence[Link] | None = None) -> list[RunName]:
+        return self._trains.near(request, request.start, request.arrivals[-1] + most_late, links)
 
     @cached_property
     def _never_closed(self) -> Footprints:
@@ -135,7 +145,7 @@ class Gaps:
 
     def _departures_to_try(self, request: Request, links: Sequence[Link]) -> tuple[int, int]:
         """The first and the last. links.csv ties two runs only if their requests leave the time between them."""
-        first, last = request.start - _FURTHEST_OFFER, request.start + _FURTHEST_OFFER
+        first, last = request.start - FURTHEST_OFFER, request.start + FURTHEST_OFFER
         for link in links:
             if link.next_run == request.name:
                 ready = self._trains.train(link.run).request.arrivals[link.position] + link.time
@@ -153,7 +163,7 @@ class Gaps:
             return None
         first, last = sorted((times[0], times[-1]))
         earliest, most_late = _moved(request, first), last - first + tolerance
-        occupations = self._trains.occupations(self._near(earliest, most_late))
+        occupations = self._trains.occupations(self._near(earliest, most_late, links))
         way = _way(occupations, earliest, most_late, links)
 
         def that_work(among: range) -> Iterator[int]:

@@ -76,10 +76,10 @@ class TrainIndex:
         """Those that come into force when the request is given a path."""
         return [link for link in self._links.get(request.name, ()) if self.has(link.run) or self.has(link.next_run)]
 
-    def near(self, request: Request, start: int, end: int) -> list[RunName]:
+    def near(self, request: Request, start: int, end: int, links: Iterable[Link] | None = None) -> list[RunName]:
         """Those that use its route at about this time or are linked to it, and those that share stands with them."""
         names = set()
-        for link in self.links_of(request):
+        for link in self.links_of(request) if links is None else links:
             names.add(other := link.run if link.next_run == request.name else link.next_run)
             if link.shares_a_track:
                 path = self.train(other).path

@@ -1,0 +1,190 @@
+"""The departure that a refused run is offered. Links are matched by requested times, so a move can change them."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from railsched.formats.scenario.link_matching import (
+    LinkEnd,
+    LinkTerms,
+    arrivals_for,
+    departures_for,
+    first_matches,
+    kept_matches,
+    runs_by_train,
+    time_between,
+)
+from railsched.model.clock import DAY, HOUR
+from railsched.model.links import Link, LinkKind
+from railsched.model.requests import Request, RunName
+from railsched.model.scenario import Scenario
+from railsched.studies.slots.fitting import FURTHEST_OFFER, Gaps
+
+_REACHES = (HOUR // 2, 2 * HOUR, 6 * HOUR, DAY)
+"""How far a run is moved in search of an offer with other links, in turn."""
+_NEIGHBOURS = 2
+"""A move changes no match that lies beyond this many departures from it."""
+
+
+class Offer(NamedTuple):
+    """A time to ask for instead."""
+
+    departure: int
+    lost: tuple[Link, ...] = ()
+    """Its links to runs with a path that it would then no longer have."""
+
+
+class _LinkRow:
+    """A row of links.csv, with the runs that it chooses among."""
+
+    def __init__(self, terms: LinkTerms, number: int | None, requests: Sequence[Request]) -> None:
+        runs_of = runs_by_train(requests)
+        self._terms, self._number = terms, number
+        self._arrivals, self._departures = arrivals_for(terms, runs_of), departures_for(terms, runs_of)
+
+    def before_and_after(self, request: Request, shift: int) -> tuple[set[Link], set[Link]]:
+        """The links that can change when the request is made so many seconds later, and a few others."""
+        first, last = self._surroundings(request.start + min(shift, 0), request.arrivals[-1] + max(shift, 0))
+        return self._links(request, 0, first, last), self._links(request, shift, first, last)
+
+    def _links(self, request: Request, shift: int, first: float, last: float) -> set[Link]:
+        terms = self._terms
+        arrivals, departures = (
+            sorted(
+                end._replace(time=end.time + shift) if (train, end.run) == request.name else end
+                for end in _between(ends, first, last)
+            )
+            for train, ends in ((terms.train, self._arrivals), (terms.next_train, self._departures))
+        )
+        return {
+            Link(
+                *(terms.kind, terms.station, (terms.train, one.run), one.position),
+                *((terms.next_train, other.run), other.position, time_between(terms, one, other), terms.max_hold),
+                row=self._number,
+            )
+            for one, other in kept_matches(terms, first_matches(terms, arrivals, departures))
+        }
+
+    def turning_points(self, request: Request, reach: int) -> Iterator[int]:
+        """The shifts at which the matches may differ from those of a second less, and some out of reach."""
+        terms = self._terms
+        span = request.start - reach - terms.time, request.arrivals[-1] + reach + terms.time
+        for train, own, others, lead in (
+            (terms.train, self._arrivals, self._departures, terms.time),
+            (terms.next_train, self._departures, self._arrivals, -terms.time),
+        ):
+            for end in _between(own, request.start, request.arrivals[-1]):
+                if (train, end.run) == request.name:
+                    times = [other.time - gap for other in _between(others, *span) for gap in (0, lead)]
+                    times += [rival.time for rival in _between(own, *span)]
+                    yield from (time - end.time + second for time in times for second in (0, 1))
+
+    def _surroundings(self, first: int, last: int) -> tuple[float, float]:
+        departures, time = self._departures, self._terms.time
+        before = bisect_left(departures, (first - time,)) - _NEIGHBOURS
+        after = bisect_right(departures, (last + time + 1,)) + _NEIGHBOURS
+        return (
+            departures[before].time - time if before >= 0 else float("-inf"),
+            departures[after].time if after < len(departures) else float("inf"),
+        )
+
+
+def _between(ends: list[LinkEnd], first: float, last: float) -> list[LinkEnd]:
+    return ends[bisect_left(ends, (first,)) : bisect_left(ends, (last + 1,))]
+
+
+class Offers:
+    """For the scenario of a timetable, and what that timetable leaves free."""
+
+    def __init__(self, scenario: Scenario, gaps: Gaps) -> None:
+        self._has_path, self._gaps = scenario.run_numbers, gaps
+        self._requests: dict[str, list[Request]] = defaultdict(list)
+        for request in scenario.whole.requests if scenario.links else ():
+            self._requests[request.train].append(request)
+        self._terms: dict[str, dict[tuple[LinkTerms, int | None], int]] = defaultdict(dict)
+        for link in scenario.whole.links_in_force:
+            row = LinkTerms(link.run[0], link.next_run[0], link.station, link.kind, 0, link.max_hold), link.row
+            for train in (link.run[0], link.next_run[0]):
+                self._terms[train][row] = max(link.time, self._terms[train].get(row, 0))
+        self._rows: dict[str, list[_LinkRow]] = {}
+
+    def best(self, request: Request, tolerance: int) -> Offer | None:
+        """The nearest at which the run keeps its links. If there is none, the nearest within a day that loses some."""
+        if not self._terms[request.train]:
+            departure = self._gaps.nearest_departure(request, tolerance)
+            return None if departure is None else Offer(departure)
+        had = self._links_after(request, 0) or frozenset()
+        for reach in _REACHES:
+            if found := self._nearest(request, tolerance, reach, had, may_lose=False):
+                return found
+            if not any(self._keeps(had, self._links_after(request, shift)) for shift in (-reach, reach)):
+                break
+        else:
+            if found := self._nearest(request, tolerance, FURTHEST_OFFER, had, may_lose=False):
+                return found
+        offers = (self._nearest(request, tolerance, reach, had, may_lose=True) for reach in _REACHES if had)
+        return next(filter(None, offers), None)
+
+    @staticmethod
+    def _keeps(had: frozenset[Link], links: frozenset[Link] | None) -> bool:
+        return links is not None and had <= links
+
+    def _nearest(
+        self, request: Request, tolerance: int, reach: int, had: frozenset[Link], *, may_lose: bool
+    ) -> Offer | None:
+        found = None
+        for first, last, links in self._spans(request, reach):
+            first, last = max(first, -reach), min(last, reach)
+            if first > last or links is None or not (may_lose or had <= links):
+                continue
+            between = request.start + first, request.start + last
+            departure = self._gaps.nearest_departure(request, tolerance, sorted(links, key=_in_order), between)
+            if departure is not None and (found is None or _is_nearer(departure, found.departure, request.start)):
+                found = Offer(departure, tuple(sorted(had - links, key=_in_order)))
+                reach = abs(departure - request.start)
+        return found
+
+    def _spans(self, request: Request, reach: int) -> list[tuple[int, int, frozenset[Link] | None]]:
+        """The first and last shift of each range in which the run has the same links, with those. The nearest first."""
+        points = {shift for row in self._rows_of(request.train) for shift in row.turning_points(request, reach)}
+        edges = sorted({-reach, reach + 1, *(shift for shift in points if -reach < shift <= reach)})
+        spans = []
+        for links, alike in groupby(pairwise(edges), lambda pair: self._links_after(request, pair[0])):
+            pairs = list(alike)
+            spans.append((pairs[0][0], pairs[-1][1] - 1, links))
+        return sorted(spans, key=lambda span: max(span[0], -span[1]))
+
+    def _links_after(self, request: Request, shift: int) -> frozenset[Link] | None:
+        """Its links to runs with a path. None if the move would give another run another set, or take its set away."""
+        own: set[Link] = set()
+        for row in self._rows_of(request.train):
+            before, links = row.before_and_after(request, shift)
+            for link in links ^ before:
+                if link.shares_a_track and self._have_paths(link.run, link.next_run):
+                    return None
+            own.update(link for link in links if request.name in (link.run, link.next_run))
+        return frozenset(link for link in own if self._have_paths(link.run) or self._have_paths(link.next_run))
+
+    def _have_paths(self, *runs: RunName) -> bool:
+        return all(run in self._has_path for run in runs)
+
+    def _rows_of(self, train: str) -> list[_LinkRow]:
+        if train not in self._rows:
+            self._rows[train] = [
+                _LinkRow(
+                    terms._replace(time=time), number, self._requests[terms.train] + self._requests[terms.next_train]
+                )
+                for (terms, number), time in self._terms[train].items()
+            ]
+        return self._rows[train]
+
+
+def _is_nearer(time: int, other: int, to: int) -> bool:
+    """The later wins a tie."""
+    return (abs(time - to), -time) < (abs(other - to), -other)
+
+
+def _in_order(link: Link) -> tuple[int, LinkKind, RunName, RunName]:
+    return link.row or 0, link.kind, link.run, link.next_run
