@@ -38,6 +38,9 @@ def is_accepted_at_its_offer(timetable, refusal, *, keep):
         link.row: LinkTerms(link.run[0], link.next_run[0], link.station, link.kind, link.time, link.max_hold)
         for link in sorted(whole.links, key=lambda link: link.time)
     }
-    scenario = replace(scenario, links=tuple(links_of_rows([rows[row] for row in sorted(rows)], scenario)[0]))
+    links = links_of_rows([rows[row] for row in sorted(rows)], scenario)[0]
+    if refusal.reason.endswith("only without its links"):
+        links = [link for link in whole.links if old.name not in (link.run, link.next_run)]
+    scenario = replace(scenario, links=tuple(links))
     again = railsched.schedule(scenario, rule=timetable.rule, keep=timetable if keep else None)
     return old.name in again.scenario.run_numbers

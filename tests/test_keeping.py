@@ -32,7 +32,7 @@ def test_a_late_request_waits_for_kept_runs_whatever_its_priority(read, publishe
     scenario = read(requests=short(*PUBLISHED, "N,High,B,A,08:15"), classes=ALL_SETTINGS)
     timetable = railsched.schedule(scenario, rule=rule, keep=published(), time_limit=5)
     assert departures(timetable) == {"L": "08:14", "H": "08:04", "N": "08:24"}
-    assert waits(timetable, "N") == [("B", 9, "L", "section occupied")]
+    assert waits(timetable, "N") == [("B", 9, "L", "kept run")]
     assert waits(timetable, "L") == [("A", 14, "H", "held by φ")]
     assert changes(timetable) == [("N", "added")]
 
@@ -173,3 +173,10 @@ def test_a_class_that_is_written_otherwise_gets_a_note(read, published, caplog, 
     edited = pd.read_csv(published()).replace({"class": {"Low": written}})
     assert changes(railsched.schedule(read(requests=short(*PUBLISHED)), keep=edited)) == found
     assert note in caplog.text
+
+
+def test_a_late_request_that_is_refused_is_not_called_no_change(write, run, tmp_path):
+    run("schedule", write(requests=short("L,Low,A,B,08:00")), "--out", tmp_path / "out")
+    late = write(requests=short("L,Low,A,B,08:00,", "N,High,B,A,08:01,0", extra="max_wait_min"))
+    out = run("schedule", late, "--keep", tmp_path / "out/timetable.csv", "--out", tmp_path / "again")[1]
+    assert "1 run kept. Every other request is refused." in out

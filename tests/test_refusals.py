@@ -73,6 +73,16 @@ def test_a_run_that_cannot_keep_its_links_is_offered_a_departure_without_them(sc
     assert timetable.refused.reason[0].endswith("; at the departure offered it loses its turnaround with 1")
 
 
+def test_an_offer_says_so_if_the_set_could_stand_nowhere(schedule):
+    # X has the track of 1 at B, and that of 3 at C, while the set would stand there.
+    timetable = schedule(
+        *("1,Low,A,B,08:00,", "2,Low,B,C,08:15,0", "3,Low,C,B,08:30,", "X,High,B,C,08:14,"),
+        links=f"{LINKS}\n1,2,B,turnaround,5,\n2,3,C,turnaround,5,",
+    )
+    assert refused(timetable) == {"2": ("X", "08:04")}
+    assert timetable.refused.reason[0].endswith("; the departure offered holds only without its links")
+
+
 def test_a_closure_is_named_where_no_train_is_in_the_way(schedule):
     timetable = schedule("1,High,A,B,08:00,5", closures="from,to,start,end\nA,B,07:00,08:30")
     assert refused(timetable) == {"1": ("", "08:30")}

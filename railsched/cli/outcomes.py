@@ -70,7 +70,9 @@ def _changes_heading(scenario: Scenario, changes: Sequence[RunChange]) -> str:
     kinds = Counter(change.kind for change in changes)
     others = listed([f"{kinds[kind]:,} {kind}" for kind in ChangeKind if kinds[kind]])
     kept = f"{count(len(scenario.kept), 'run').capitalize()} kept"
-    return f"{kept}; {others}:" if changes else f"{kept}. Nothing has changed."
+    if changes:
+        return f"{kept}; {others}:"
+    return f"{kept}. {'Every other request is refused' if scenario.refused else 'Nothing has changed'}."
 
 
 def _change(scenario: Scenario, change: RunChange) -> str:

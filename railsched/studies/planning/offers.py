@@ -22,8 +22,9 @@ from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
 from railsched.studies.slots.fitting import FURTHEST_OFFER, Gaps
 
-_REACHES = (HOUR // 2, 2 * HOUR, 6 * HOUR, DAY)
-"""How far a run is moved in search of an offer with other links, in turn."""
+_CLOSE_BY = 2 * HOUR
+_REACHES = (HOUR // 2, _CLOSE_BY, DAY, FURTHEST_OFFER)
+"""How far a run is moved in search of an offer that keeps its links, in turn."""
 _NEIGHBOURS = 2
 """A move changes no match that lies beyond this many departures from it."""
 
@@ -34,6 +35,8 @@ class Offer(NamedTuple):
     departure: int
     lost: tuple[Link, ...] = ()
     """Its links to runs with a path that it would then no longer have."""
+    needs_no_links: bool = False
+    """Whether it holds only if the run is taken out of links.csv."""
 
 
 class _LinkRow:
@@ -111,25 +114,24 @@ class Offers:
         self._rows: dict[str, list[_LinkRow]] = {}
 
     def best(self, request: Request, tolerance: int) -> Offer | None:
-        """The nearest at which the run keeps its links. If there is none, the nearest within a day that loses some."""
-        if not self._terms[request.train]:
-            departure = self._gaps.nearest_departure(request, tolerance)
-            return None if departure is None else Offer(departure)
-        had = self._links_after(request, 0) or frozenset()
+        """The nearest at which the run keeps its links, or else one close by that loses some, or one with no links."""
+        is_linked = bool(self._terms[request.train])
+        if is_linked:
+            had = self._links_after(request, 0) or frozenset()
+            found = self._keeping(request, tolerance, had)
+            if found := found or self._nearest(request, tolerance, _CLOSE_BY, had, may_lose=True):
+                return found
+        departure = self._gaps.nearest_departure(request, tolerance, links=())
+        return None if departure is None else Offer(departure, needs_no_links=is_linked)
+
+    def _keeping(self, request: Request, tolerance: int, had: frozenset[Link]) -> Offer | None:
         for reach in _REACHES:
             if found := self._nearest(request, tolerance, reach, had, may_lose=False):
                 return found
-            if not any(self._keeps(had, self._links_after(request, shift)) for shift in (-reach, reach)):
+            at_the_ends = (self._links_after(request, shift) for shift in (-reach, reach))
+            if not any(links is not None and had <= links for links in at_the_ends):
                 break
-        else:
-            if found := self._nearest(request, tolerance, FURTHEST_OFFER, had, may_lose=False):
-                return found
-        offers = (self._nearest(request, tolerance, reach, had, may_lose=True) for reach in _REACHES if had)
-        return next(filter(None, offers), None)
-
-    @staticmethod
-    def _keeps(had: frozenset[Link], links: frozenset[Link] | None) -> bool:
-        return links is not None and had <= links
+        return None
 
     def _nearest(
         self, request: Request, tolerance: int, reach: int, had: frozenset[Link], *, may_lose: bool

@@ -9,7 +9,7 @@ from railsched.model.outcomes import RefusedRun
 from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import Timetable
-from railsched.studies.planning.offers import Offers
+from railsched.studies.planning.offers import Offer, Offers
 from railsched.studies.planning.repeats import MOVED_AT_MOST, Repeats
 from railsched.studies.slots.fitting import Gaps
 
@@ -65,10 +65,15 @@ def _measured(scenario: Scenario, gaps: Gaps, offers: Offers, request: Request, 
     else:
         reason = f"even on a clear line it has no {path}"
     offer = offers.best(request, tolerance)
-    if offer and offer.lost:
-        lost = (
-            f"its {link.kind} with {link.next_run[0] if link.run == request.name else link.run[0]}"
-            for link in offer.lost
-        )
-        reason += f"; at the departure offered it loses {' and '.join(dict.fromkeys(lost))}"
-    return RefusedRun(request, reason, trains, offer.departure if offer else None)
+    if offer is None:
+        return RefusedRun(request, reason, trains, None)
+    return RefusedRun(request, reason + _terms(offer, request), trains, offer.departure)
+
+
+def _terms(offer: Offer, request: Request) -> str:
+    """What the planner gives up by taking it, as the end of the reason."""
+    if offer.needs_no_links:
+        return "; the departure offered holds only without its links"
+    others = ((link.kind, link.next_run if link.run == request.name else link.run) for link in offer.lost)
+    lost = dict.fromkeys(f"its {kind} with {train}" for kind, (train, _) in others)
+    return f"; at the departure offered it loses {' and '.join(lost)}" if lost else ""
