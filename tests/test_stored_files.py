@@ -29,6 +29,17 @@ def test_a_stored_scenario_means_what_it_did_and_its_timetable_is_still_valid(fo
     assert [(*row[:2], row[3], row[6] or "", row[7] or "") for row in rows] == stored
 
 
+def test_stored_constraints_mean_what_they_did_and_their_timetable_can_be_kept():
+    scenario, file = railsched.read_scenario(STORED / "constraints"), STORED / "constraints/timetable.csv"
+    assert [(link.kind, link.time) for link in scenario.links] == [
+        ("turnaround", 540),
+        ("join", 120),
+        ("connection", 120),
+    ]
+    assert railsched.read_timetable(scenario, file).refused.train.tolist() == ["5"]
+    assert railsched.schedule(scenario, keep=file).changes.empty
+
+
 def test_a_stored_traffic_file_means_what_it_did():
     classes = railsched.read_traffic(STORED / "traffic.toml").classes
     assert [(kind.name, kind.priority, kind.trains_per_hour, kind.blocking_min, kind.phi) for kind in classes] == [
