@@ -83,6 +83,13 @@ def test_an_offer_says_so_if_the_set_could_stand_nowhere(schedule):
     assert timetable.refused.reason[0].endswith("; the departure offered holds only without its links")
 
 
+def test_a_run_that_would_wait_too_long_for_its_connection_is_told_so(schedule):
+    tables = {"links": f"{LINKS}\n1,2,B,connection,2,", "closures": "from,to,start,end\nA,B,07:00,08:03"}
+    timetable = schedule("1,Low,A,B,08:00,", "2,High,B,C,08:12,1", **tables)
+    assert refused(timetable) == {"2": ("1", "08:15")}
+    assert timetable.refused.reason[0] == "with its links it has no path within its tolerance of 1 min"
+
+
 def test_a_closure_is_named_where_no_train_is_in_the_way(schedule):
     timetable = schedule("1,High,A,B,08:00,5", closures="from,to,start,end\nA,B,07:00,08:30")
     assert refused(timetable) == {"1": ("", "08:30")}

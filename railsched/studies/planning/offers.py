@@ -124,6 +124,12 @@ class Offers:
         departure = self._gaps.nearest_departure(request, tolerance, links=())
         return None if departure is None else Offer(departure, needs_no_links=is_linked)
 
+    def would_do_without_links(self, request: Request, tolerance: int) -> bool:
+        """Whether the run has links, and could leave as requested but for them."""
+        if not self._terms[request.train] or not self._links_after(request, 0):
+            return False
+        return self._gaps.nearest_departure(request, tolerance, (), (request.start, request.start)) is not None
+
     def _keeping(self, request: Request, tolerance: int, had: frozenset[Link]) -> Offer | None:
         for reach in _REACHES:
             if found := self._nearest(request, tolerance, reach, had, may_lose=False):

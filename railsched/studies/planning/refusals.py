@@ -54,7 +54,9 @@ def _measured(scenario: Scenario, gaps: Gaps, offers: Offers, request: Request, 
     tolerance = scenario.tolerance(request) or 0
     trains, is_closed = gaps.in_the_way(request, tolerance)
     path = f"path within its tolerance of {duration(tolerance)}"
-    if trains and is_closed:
+    if trains and offers.would_do_without_links(request, tolerance):
+        reason = f"with its links it has no {path}"
+    elif trains and is_closed:
         reason = f"a closure and other traffic leave it no {path}"
     elif trains or is_closed:
         reason = f"{'a closure' if is_closed else 'other traffic'} leaves it no {path}"
