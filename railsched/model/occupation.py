@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import Generic, NamedTuple, TypeVar
@@ -54,7 +54,8 @@ def slack(leader: Occupation[Need], follower: Occupation[Need]) -> int:
 
 def running_order(held: Occupation[Need]) -> tuple[int, int, int]:
     """Sorts the occupations of a track. At a headway of zero, only the times at halts may tell two apart."""
-    at_halts = sum(held.time(arrives) + held.time(leaves) for _, arrives, leaves in held.need.separation.halts)
+    halts = held.need.separation.halts
+    at_halts = sum(held.time(arrives) + held.time(leaves) for _, arrives, leaves in halts) if halts else 0
     return held.enters, held.leaves, at_halts
 
 
@@ -63,17 +64,14 @@ class Track(Generic[_Need]):
 
     def __init__(self, occupations: Sequence[Occupation[_Need]] = ()) -> None:
         self.occupations = sorted(occupations, key=running_order)
+        self._enters = [held.enters for held in self.occupations]
+        self._clear = [held.leaves + held.need.separation.reach for held in self.occupations]
+        self._all_clear = list(accumulate(self._clear, max))
 
-    def between(self, start: int, end: int) -> Iterator[Occupation[_Need]]:
+    def between(self, start: int, end: int) -> list[Occupation[_Need]]:
         """Those that begin by `end` and can be in another's way after `start`, the last first."""
-        last = bisect_right(self.occupations, end, key=lambda held: held.enters)
-        for held in reversed(self.occupations[bisect_left(self._clear_by, start + 1) : last]):
-            if held.leaves + held.need.separation.reach > start:
-                yield held
-
-    @cached_property
-    def _clear_by(self) -> list[int]:
-        return list(accumulate((held.leaves + held.need.separation.reach for held in self.occupations), max))
+        among = range(bisect_right(self._all_clear, start), bisect_right(self._enters, end))
+        return [self.occupations[k] for k in reversed(among) if self._clear[k] > start]
 
 
 class Arrival(NamedTuple):
@@ -102,11 +100,11 @@ class Occupations:
     def lanes(self) -> dict[Block, dict[int, Track[BlockNeed]]]:
         """The lanes in use, in the network's order. Coupled runs are there once, under the first of them."""
         found: dict[Block, dict[int, list[BlockOccupation]]] = defaultdict(lambda: defaultdict(list))
-        has_couplings = bool(self.coupling.moves_with)
-        for number, (footprint, _, times) in enumerate(self._trains):
+        moves_with = self.coupling.moves_with
+        for number, (footprint, path, times) in enumerate(self._trains):
             for need in footprint.blocks:
-                held = occupation_of(number, need, times)
-                if not has_couplings or self.calls_in(held)[0] == (number, need.start):
+                held = Occupation(path.departures[need.start], path.arrivals[need.end], number, need, times)
+                if (number, need.start) not in moves_with or self.calls_in(held)[0] == (number, need.start):
                     for lane in need.lanes:
                         found[need.block][lane].append(held)
         return {
@@ -125,7 +123,7 @@ class Occupations:
         stand_of = self.coupling.stand_of
         for number, (footprint, path, times) in enumerate(self._trains):
             for need in footprint.stations:
-                own = occupation_of(number, need, times)
+                own = Occupation(path.arrivals[need.position], path.departures[need.position], number, need, times)
                 if held := self._whole_stand(own) if (number, need.position) in stand_of else own:
                     found[need.station.name][path.tracks[need.position]].append(held)
         return {name: {track: Track(held) for track, held in tracks.items()} for name, tracks in found.items()}
@@ -170,7 +168,7 @@ class Occupations:
         if need.comes_from is None or not need.station.crossing:
             return []
         arrivals = self._arrivals.get(need.station.name, [])
-        first, last = (bisect_left(arrivals, time, key=lambda arrival: arrival.time) for time in (start, end + 1))
+        first, last = bisect_left(arrivals, (start,)), bisect_left(arrivals, (end + 1,))
         return [arrival for arrival in arrivals[first:last] if arrival.comes_from is not need.comes_from]
 
     @cached_property

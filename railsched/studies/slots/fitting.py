@@ -1,5 +1,6 @@
 """Questions about refused requests: is there a path after all, when would there be one, and what is in the way?"""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -12,12 +13,13 @@ from railsched.model.footprint import Footprints
 from railsched.model.links import Link, LinkKind
 from railsched.model.movements import Movements, repeated
 from railsched.model.occupation import Occupations
-from railsched.model.requests import Request, RunName
+from railsched.model.requests import Pattern, Request, RunName
 from railsched.model.stops import rounded_up, stops_of
 from railsched.model.timetable import BLANK, ScheduledTrain, Timetable, WaitColumns
 from railsched.studies.slots.gaps import FreeWay
 from railsched.studies.slots.nearby import TrainIndex
 from railsched.studies.slots.search import Reach, first_arrival
+from railsched.studies.slots.spans import Spans
 from railsched.studies.slots.ties import ties_of
 from railsched.studies.slots.timing import timed_path
 
@@ -37,6 +39,8 @@ class Gaps:
 
     def __init__(self, timetable: Timetable) -> None:
         self._timetable, self._whole, self._trains = timetable, timetable.scenario.whole, TrainIndex(timetable)
+        self._tried_in_vain: dict[tuple[Pattern, int], Spans] = defaultdict(Spans)
+        """By pattern and tolerance: the departures that do not work for a run without links."""
 
     def fit(self, request: Request, tolerance: int) -> ScheduledTrain | None:
         """The path that arrives first and keeps the request's links. At full speed, if that arrives as early.
@@ -117,9 +121,9 @@ class Gaps:
         if _chain(way, tolerance) or is_barred([]):
             return (), False
         # Without the train at its other end, a turnaround no longer holds it to one track.
-        met = way.trains_met | (FreeWay(occupations, request, tolerance).trains_met if links else set())
+        met = way.trains_met() | (FreeWay(occupations, request, tolerance).trains_met() if links else set())
         linked = {name for link in links for name in (link.run, link.next_run)}
-        left: list[_Obstacle] = [None] if way.meets_a_closure else []
+        left: list[_Obstacle] = [None] if way.meets_a_closure() else []
         left += [name for number, name in enumerate(names) if number in met or name in linked]
         found: list[_Obstacle] = []
         while not found or is_barred(left):
@@ -157,6 +161,15 @@ class Gaps:
 
     def _first_that_works(self, request: Request, tolerance: int, links: Sequence[Link], times: range) -> int | None:
         """The first of these seconds, in their order, at which the request could be asked to leave and would do so."""
+        in_vain = Spans() if links else self._tried_in_vain[request.pattern, tolerance]
+        for part in in_vain.outside(times):
+            found = self._search_departures(request, tolerance, links, part)
+            in_vain.add(part if found is None else part[: part.index(found)])
+            if found is not None:
+                return found
+        return None
+
+    def _search_departures(self, request: Request, tolerance: int, links: Sequence[Link], times: range) -> int | None:
         rounding = stops_of(self._whole.classes[request.class_name], request.pattern)[0].rounding
         times = times[-times.start * times.step % rounding :: rounding]
         if not times:

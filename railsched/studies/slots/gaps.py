@@ -3,17 +3,19 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 from railsched.model.footprint import BlockNeed, Need, StationNeed, event_times
-from railsched.model.occupation import Occupation, Occupations, Track, running_order
+from railsched.model.occupation import Arrival, Occupation, Occupations, Track, running_order
 from railsched.model.requests import Request
 from railsched.model.separation import END, START, lags
 from railsched.model.stops import stops_of
 from railsched.studies.slots.ties import NEVER, Tie
 
 _NO_TIE = Tie()
+_PAIRS_REMEMBERED = 4096
 
 
 class Opening(NamedTuple):
@@ -57,7 +59,7 @@ class FreeWay:
     """The free track along a request's route. Step i leads from point i of the route to point i + 1.
 
     With `most_late`, it looks only at what a path can meet that leaves no earlier than requested and arrives no later
-    than that. `ties` are those of the request's own links.
+    than that. `ties` are those of the request's own links. Each part of the route is worked out when it is needed.
     """
 
     def __init__(
@@ -78,23 +80,37 @@ class FreeWay:
         """From the arrival at each point to the end, with every stop cut."""
         self.spare = request.arrivals[-1] - request.start - self.least_left[0]
         """What it can win back by cutting its stops."""
-        self.trains_met: set[int] = set()
-        """Those that it has looked at."""
-        self.meets_a_closure = False
         self._times, self._most_late = event_times(request), most_late
         self._stations = {need.position: need for need in self._footprint.stations}
         self.is_halt = [position not in self._stations for position in range(len(request.points))]
-        self._intervals = [self._free_at(position) for position in range(len(request.points))]
-        self._longest = [_longest(intervals) for intervals in self._intervals]
-        self._openings = [openings for need in self._footprint.blocks for openings in self._through(need)]
+        self._blocks = [need for need in self._footprint.blocks for _ in range(need.start, need.end)]
+        self._longest: dict[int, list[FreeInterval]] = {}
+        self._openings: dict[int, dict[int | None, Openings]] = {}
+
+    def trains_met(self) -> set[int]:
+        """Those that hold a track, or arrive for a crossing, where and when a path could meet them."""
+        held = [held for need in self._footprint.blocks for held in self._on_its_lanes(need)]
+        held += [
+            held for need in self._footprint.stations for _, others in self._on_its_tracks(need) for held in others
+        ]
+        crossing = (arrival.train for need in self._footprint.stations for arrival in self._crossing(need))
+        return {*crossing, *(call.train for one in held for call in self._occupations.calls_in(one))}
+
+    def meets_a_closure(self) -> bool:
+        """Whether a path could."""
+        return any(map(self._closed, range(len(self._times) - 1)))
 
     def openings(self, step: int, came_by: Opening | None, start: int, end: int) -> Iterator[Opening]:
         """The openings for a train that is at the point within this time. At a halt it stays in its gap."""
+        if step not in self._openings:
+            self._openings.update(self._through(self._blocks[step]))
         found = self._openings[step].get(came_by.gap if came_by and self.is_halt[step] else None)
         return found.between(start, end) if found else iter(())
 
     def intervals(self, position: int, start: int, end: int) -> Iterator[FreeInterval]:
         """The intervals at a point that reach into this time, without those that lie within another."""
+        if position not in self._longest:
+            self._longest[position] = _longest(self._free_at(position))
         intervals = self._longest[position]
         for k in range(bisect_left(intervals, start, key=lambda interval: interval.end), len(intervals)):
             if intervals[k].start > end:
@@ -105,7 +121,7 @@ class FreeWay:
         """The lowest track at a point that is free for this time. None at a halt."""
         return next(
             interval.track
-            for interval in self._intervals[position]
+            for interval in self._free_at(position)
             if interval.start <= arrives and leaves <= interval.end
         )
 
@@ -122,56 +138,58 @@ class FreeWay:
         return self.ties.get(position, _NO_TIE)
 
     def _closed(self, event: int) -> list[tuple[int, int]]:
-        closed = self._footprint.closed_between(event, *self._span(event, event + 1)) if self._footprint.zones else []
-        self.meets_a_closure |= bool(closed)
-        return closed
+        return self._footprint.closed_between(event, *self._span(event, event + 1)) if self._footprint.zones else []
 
     def _others(self, need: Need, track: Track[Need]) -> list[Occupation[Need]]:
         """Those on a track that the train may meet, in order."""
-        if self._most_late is None:
-            return track.occupations
         start, end = self._span(need.event(START), need.event(END))
-        others = list(track.between(start, end + need.separation.reach))[::-1]
-        self.trains_met.update(call.train for held in others for call in self._occupations.calls_in(held))
-        return others
+        return track.between(start, end + need.separation.reach)[::-1]
+
+    def _on_its_lanes(self, need: BlockNeed) -> list[Occupation[Need]]:
+        return [held for track in self._occupations.tracks_for(need).values() for held in self._others(need, track)]
+
+    def _on_its_tracks(self, need: StationNeed) -> Iterator[tuple[int, list[Occupation[Need]]]]:
+        """Each track that the train may take and the others on it, up to the first track that has none."""
+        tracks, shared = self._occupations.tracks_for(need), self._tie(need.position).track
+        for number in need.choices:
+            if number <= need.tracks and (shared is None or number == shared.number):
+                others = self._others(need, tracks[number]) if number in tracks else []
+                if shared:
+                    others = [held for held in others if (held.train, held.need.event(START) // 2) not in shared.calls]
+                yield number, others
+                if not others:
+                    return
+
+    def _crossing(self, need: StationNeed) -> list[Arrival]:
+        start, end = self._span(2 * need.position, 2 * need.position)
+        return self._occupations.crossing_arrivals(need, start - need.station.crossing, end + need.station.crossing)
 
     def _free_at(self, position: int) -> list[FreeInterval]:
         """Of every track that the train may take, lowest track first. A halt is always free, unless it is closed."""
         need, shared, closed = self._stations.get(position), self._tie(position).track, self._closed(2 * position)
         if need is None:
             return list(_while_open(closed, [FreeInterval(-NEVER, NEVER, None)]))
-        tracks = self._occupations.tracks_for(need)
-        found: list[FreeInterval] = []
-        for number in need.choices:
-            if number <= need.tracks and (shared is None or number == shared.number):
-                others = self._others(need, tracks[number]) if number in tracks else []
-                if shared:
-                    others = [held for held in others if (held.train, held.need.event(START) // 2) not in shared.calls]
-                found += _while_open(closed, _free_intervals(need, number, others))
-                if not others:
-                    break
+        found = [free for number, others in self._on_its_tracks(need) for free in _free_intervals(need, number, others)]
+        if closed:
+            found = list(_while_open(closed, found))
         return [free for free in found if free.start <= shared.time <= free.end] if shared else found
 
-    def _through(self, need: BlockNeed) -> Iterator[dict[int | None, Openings]]:
-        """For each step of a passage. After a halt, they are kept apart by gap."""
-        tracks = self._occupations.tracks_for(need).values()
-        gaps = _gaps(need, (held for track in tracks for held in self._others(need, track)))
+    def _through(self, need: BlockNeed) -> Iterator[tuple[int, dict[int | None, Openings]]]:
+        """Each step of a passage, and its openings. After a halt, they are kept apart by gap."""
+        gaps = _gaps(need, self._on_its_lanes(need))
         for step in range(need.start, need.end):
             found: dict[int | None, list[Opening]] = defaultdict(list)
             openings = _step_openings(step - need.start, gaps, self._closed(2 * step + 1), self._tie(step).leave_from)
             for opening in _outside(self._barred(step + 1), openings):
                 if opening.leave_from + self.run[step] <= opening.reach_by:
                     found[None if step == need.start else opening.gap].append(opening)
-            yield {gap: Openings(openings) for gap, openings in found.items()}
+            yield step, {gap: Openings(openings) for gap, openings in found.items()}
 
     def _barred(self, position: int) -> list[tuple[int, int]]:
         """When crossing times and links do not let the train arrive at a point. In order, and apart."""
         barred, need = list(self._tie(position).barred), self._stations.get(position)
         if need and (crossing := need.station.crossing):
-            start, end = self._span(2 * position, 2 * position)
-            for time, train, _ in self._occupations.crossing_arrivals(need, start - crossing, end + crossing):
-                barred.append((time - crossing + 1, time + crossing - 1))
-                self.trains_met.add(train)
+            barred += [(time - crossing + 1, time + crossing - 1) for time, _, _ in self._crossing(need)]
         merged: list[tuple[int, int]] = []
         for first, last in sorted(barred):
             if merged and first <= merged[-1][1] + 1:
@@ -189,21 +207,28 @@ def _gaps(need: BlockNeed, on_its_lanes: Iterable[Occupation[Need]]) -> list[_Ga
     """The gap before each train that has the same lane, and the one after the last."""
     others = {(held.train, held.need.event(START)): held for held in on_its_lanes}
     size = need.end - need.start + 1
-
-    def point(mark: int) -> int:
-        return need.event(mark) // 2 - need.start
-
     after, before = [[-NEVER] * size], []
     for held in sorted(others.values(), key=running_order):
         earliest, latest = list(after[-1]), [NEVER] * size
-        for theirs, own, seconds in lags(held.need.separation, need.separation):
-            earliest[point(own)] = max(earliest[point(own)], held.time(theirs) + seconds)
-        for own, theirs, seconds in lags(need.separation, held.need.separation):
-            latest[point(own)] = min(latest[point(own)], held.time(theirs) - seconds)
+        behind, ahead = _lags_at_points(need, held.need)
+        for point, event, seconds in behind:
+            earliest[point] = max(earliest[point], held.times[event] + seconds)
+        for point, event, seconds in ahead:
+            latest[point] = min(latest[point], held.times[event] - seconds)
         after.append(earliest)
         before.append(latest)
     tightest = accumulate([[NEVER] * size, *reversed(before)], lambda later, own: list(map(min, later, own)))
     return list(zip(after, reversed(list(tightest)), strict=True))
+
+
+@lru_cache(maxsize=_PAIRS_REMEMBERED)
+def _lags_at_points(need: BlockNeed, other: Need) -> tuple[list[tuple[int, int, int]], ...]:
+    """Behind the other train, and ahead of it. A lag is a point of the passage, the other's event, and seconds."""
+    behind = [(own, theirs, seconds) for theirs, own, seconds in lags(other.separation, need.separation)]
+    return tuple(
+        [(need.event(own) // 2 - need.start, other.event(theirs), seconds) for own, theirs, seconds in one_way]
+        for one_way in (behind, lags(need.separation, other.separation))
+    )
 
 
 def _step_openings(k: int, gaps: list[_Gap], closed: list[tuple[int, int]], ready: int) -> Iterator[Opening]:
@@ -231,7 +256,9 @@ def _outside(barred: list[tuple[int, int]], openings: Iterator[Opening]) -> Iter
             start, end = max(opening.reach_from, allowed[passed][0]), min(opening.reach_by, allowed[passed][1])
             if start > end:
                 break
-            yield opening._replace(reach_from=start, reach_by=end, barriers_before=opening.barriers_before + passed)
+            yield Opening(
+                opening.leave_from, opening.leave_by, start, end, opening.gap, opening.barriers_before + passed
+            )
 
 
 def _free_intervals(need: StationNeed, number: int, others: Iterable[Occupation[Need]]) -> Iterator[FreeInterval]:
