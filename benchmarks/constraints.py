@@ -1,6 +1,7 @@
 """What constraints cost, and how well a rule chooses its refusals. Exits with 1 if a target is missed."""
 
 import random
+import shutil
 import sys
 import tempfile
 from collections import Counter
@@ -9,6 +10,7 @@ from datetime import date
 from pathlib import Path
 
 import pandas as pd
+import railways
 from measuring import ROOT, Targets, railsched
 
 from railsched import NoSolutionError, schedule
@@ -22,6 +24,8 @@ STATIONS, KM_APART = 20, 8
 MIDDLE = 10
 FREIGHT_A_DAY = 8
 TINY_CASES, NETWORKS = 300, 100
+YEAR = 365
+TOLERANCES = (30, 45, 75)
 CLOCK = Clock(date(2027, 1, 1))
 CONSTRAINTS = {
     "stations": ["crossing_min"],
@@ -59,7 +63,8 @@ def tables(days: int) -> dict[str, pd.DataFrame]:
             start = midnight + MINUTE * rng.randrange(DAY // MINUTE)
             requests += run(f"F{number}", "Freight", rng.choice([up, down]), start, 7, STATIONS)
     stations = [(f"S{i}", KM_APART * i, 4 if i in (0, MIDDLE, STATIONS - 1) else 2, 1) for i in up]
-    classes = [("Express", 1, 200, 1, 1, 1, 30), ("Local", 2, 100, 0.5, 0.5, 1, 45), ("Freight", 3, 550, 2, "", 1, 75)]
+    classes = [("Express", 1, 200, 1, 1, 1), ("Local", 2, 100, 0.5, 0.5, 1), ("Freight", 3, 550, 2, "", 1)]
+    classes = [(*row, tolerance) for row, tolerance in zip(classes, TOLERANCES, strict=True)]
     links = [
         ("E1", "E2", f"S{STATIONS - 1}", "turnaround", 10, ""),
         ("L1", "L2", f"S{MIDDLE}", "turnaround", 8, ""),
@@ -88,17 +93,60 @@ def write(folder: Path, days: int) -> tuple[Path, Path]:
     return plain, constrained
 
 
+def shuttle(folder: Path, days: int, *, late_set: bool) -> tuple[Path, Path]:
+    """Hourly trains out and back, without and with turnarounds. A `late_set` is held up on its way to a fixed run."""
+    requests, hours, text = ["train,class,from,to,departure,fixed"], range(5, 23), Clock().text
+    for midnight in range(0, days * DAY, DAY):
+        for hour in hours:
+            start, fixed = midnight + hour * HOUR, "yes" if late_set and hour == hours[0] else ""
+            requests += [
+                f"U{hour},Local,S0,S9,{text(start)},",
+                f"D{hour},Local,S9,S0,{text(start + 57 * MINUTE)},{fixed}",
+            ]
+            requests += [f"X,Express,S9,S0,{text(start + 5 * MINUTE)},"] if fixed else []
+    stations = ["station,km,tracks", *(f"S{i},{KM_APART * i},{4 if i in (0, 9) else 2}" for i in range(10))]
+    links = ["train,next_train,station,kind,time_min", *(f"U{hour},D{hour},S9,turnaround,8" for hour in hours)]
+    return (
+        railways.write(folder / "plain", stations=stations, requests=[row.rpartition(",")[0] for row in requests]),
+        railways.write(folder / "constrained", stations=stations, requests=requests, links=links),
+    )
+
+
+def crowded(folder: Path, trains: int, per_hour: float) -> tuple[Path, Path]:
+    """Random requests, so that no refusal is like another: without and with tolerances."""
+    plain = railways.line(folder / "plain", trains, per_hour)
+    constrained = shutil.copytree(plain, folder / "constrained")
+    pd.read_csv(plain / "classes.csv").assign(max_wait_min=TOLERANCES).to_csv(constrained / "classes.csv", index=False)
+    return plain, constrained
+
+
+def compare(
+    targets: Targets, what: str, scenarios: tuple[Path, Path], command: str = "schedule", runs: int = 1
+) -> Path:
+    """Gives the folder of the results with constraints."""
+    out = scenarios[0].with_name("out")
+    plain, constrained = (railsched(command, scenario, "--out", out, runs=runs) for scenario in scenarios)
+    trains = len(pd.read_csv(out / "waits.csv"))
+    refused = len(pd.read_csv(out / "refused.csv")) if (out / "refused.csv").exists() else 0
+    print(f"{command}, {what}: {constrained}, {trains:,} trains, {refused:,} refused; without: {plain}")
+    targets.at_most("times the time without constraints", constrained.seconds / plain.seconds, 2)
+    return out
+
+
 def speed(targets: Targets) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        out = Path(scratch, "out")
-        for period, days in (("a day", 1), ("a year", 365)):
-            scenarios = write(Path(scratch, str(days)), days)
-            for command in ("schedule", "plan"):
-                plain, constrained = (railsched(command, scenario, "--out", out) for scenario in scenarios)
-                trains = len(pd.read_csv(out / "waits.csv"))
-                refused = len(pd.read_csv(out / "refused.csv")) if (out / "refused.csv").exists() else 0
-                print(f"{command}, {period}: {constrained}, {trains:,} trains, {refused:,} refused; without: {plain}")
-                targets.at_most("times the time without constraints", constrained.seconds / plain.seconds, 2)
+    """The first case is the median of three runs, which leaves the compiled code in the cache for the others."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        compare(targets, "a year of turnarounds", shuttle(scratch / "turns", YEAR, late_set=False), runs=3)
+        compare(targets, "a year with a late set every day", shuttle(scratch / "late", YEAR, late_set=True))
+        day, year = write(scratch / "day", 1), write(scratch / "year", YEAR)
+        for command in ("schedule", "plan"):
+            compare(targets, "a day with all constraints", day, command, runs=3)
+        published = compare(targets, "a year with all constraints", year) / "timetable.csv"
+        again = railsched("schedule", year[1], "--keep", published, "--out", scratch / "again", runs=1)
+        print(f"schedule, the same with --keep: {again}")
+        compare(targets, "an overloaded day with tolerances", crowded(scratch / "overloaded", 300, 12))
+        compare(targets, "three crowded weeks with tolerances", crowded(scratch / "crowded", 2000, 4))
 
 
 def fewest() -> None:

@@ -3,10 +3,13 @@
 The rule is run in rounds. After each, runs of the lowest priority that wait too long are refused. For a higher run that
 waits too long, the same is first done without the lowest priority: it then gets the path that it has there, or is
 refused as it is there. Last, refused runs are put back where there is room for them after all.
+
+On a long and crowded line the rule can strand one run after another, and each costs a pass. The runs of the lowest
+priority are then all taken out, and put into the gaps one by one.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -22,6 +25,7 @@ from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
 from railsched.model.timetable import ScheduledTrain, Timetable
 from railsched.runtime.errors import NoSolutionError
+from railsched.scheduling import StrandedRuns
 from railsched.studies.planning.repeats import Repeats
 from railsched.studies.planning.settling import Paths, settle, settle_times, with_causes
 from railsched.studies.slots.fitting import Gaps
@@ -57,11 +61,11 @@ class _Passes:
         self._rule, self._calls_left = rule, _CALLS_TO_SPARE
         self._given: WeakKeyDictionary[Timetable, Paths] = WeakKeyDictionary()
 
-    def settle(self, scenario: Scenario, secured: _Secured) -> Timetable:
+    def settle(self, scenario: Scenario, secured: _Secured, dispensable: Container[RunName] = ()) -> Timetable:
         if not scenario.requests:
             return Timetable.of(scenario, self._rule, [])
         self._calls_left -= _work(scenario)
-        timetable, given = settle_times(scenario, self._rule, secured)
+        timetable, given = settle_times(scenario, self._rule, secured, dispensable)
         self._given[timetable] = given
         return timetable
 
@@ -90,8 +94,12 @@ class _Rounds:
     def timetable(self) -> Timetable:
         """Each round refuses a run or secures one, so they come to an end."""
         while True:
+            scenario = self._scenario.refusing(self._refused)
             try:
-                timetable = self._passes.settle(self._scenario.refusing(self._refused), self._secured)
+                timetable = self._passes.settle(scenario, self._secured, self._dispensable())
+            except StrandedRuns:
+                self._leave_lowest_to_the_gaps()
+                continue
             except NoSolutionError as error:
                 self._clear_up(error)
                 continue
@@ -111,6 +119,28 @@ class _Rounds:
         self._secure(to_secure)
         self._refuse([*(train.request.name for train in lowest), *(n for n in higher if n not in self._secured)])
         return bool(over or to_secure)
+
+    def _dispensable(self) -> set[RunName]:
+        """The runs that could as well be put into gaps. None while passes can be spared, or if all are higher."""
+        if self._passes.can_spare_one(self._scenario):
+            return set()
+        names = self._loose - self._refused
+        return set() if all(self._is_higher(self._request(name)) for name in names) else names
+
+    @cached_property
+    def _loose(self) -> set[RunName]:
+        """The runs that have a tolerance and no link."""
+        scenario = self._scenario
+        linked = {run for link in scenario.links_in_force for run in (link.run, link.next_run)}
+        return {request.name for request in scenario.requests if scenario.tolerance(request) is not None} - linked
+
+    def _leave_lowest_to_the_gaps(self) -> None:
+        """If any higher run is secured, all now fare as they do without the lowest priority."""
+        self._refuse(name for name in self._loose if not self._is_higher(self._request(name)))
+        if self._secured:
+            there = self._without_lowest.scenario
+            self._secure(there.run_numbers)
+            self._refuse(request.name for _, request in there.refused)
 
     def _clear_up(self, error: NoSolutionError) -> None:
         """Deal with runs that cannot all run, or pass the error on."""

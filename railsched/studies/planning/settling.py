@@ -4,14 +4,15 @@ The rule decides in time order, so among links and fixed runs it can strand a tr
 or stands where one needs the track. An exact search then gives that run its path first, and the rule starts anew.
 """
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from railsched.model.causes import Causes
+from railsched.model.clock import DAY
 from railsched.model.movements import TrainPath
 from railsched.model.occupation import Occupations
 from railsched.model.requests import RunName
@@ -23,6 +24,7 @@ from railsched.scheduling import StrandedRuns, draft
 Paths = Mapping[RunName, TrainPath]
 """A path for each of some runs."""
 _STRANDED_OFTEN = 8
+_MOST_PLACED_WITHOUT_NEED = 3
 
 
 def settle(scenario: Scenario, rule: str, secured: Paths | None = None) -> Timetable:
@@ -34,14 +36,21 @@ def settle(scenario: Scenario, rule: str, secured: Paths | None = None) -> Timet
     return with_causes(*settle_times(scenario, rule, secured))
 
 
-def settle_times(scenario: Scenario, rule: str, secured: Paths | None = None) -> tuple[Timetable, Paths]:
-    """`settle` without the slow step `with_causes`, for a timetable that may be thrown away. Also the given paths."""
+def settle_times(
+    scenario: Scenario, rule: str, secured: Paths | None = None, dispensable: Container[RunName] = ()
+) -> tuple[Timetable, Paths]:
+    """`settle` without the slow step `with_causes`, for a timetable that may be thrown away. Also the given paths.
+
+    Raises StrandedRuns if it keeps stranding `dispensable` runs, for which the caller has a cheaper way.
+    """
     given = {name: path for name, path in (secured or {}).items() if name in scenario.run_numbers}
     placed: Paths = {}
     while True:
         try:
             return draft(scenario, rule, {**given, **placed}), {**given, **placed, **scenario.kept}
         except StrandedRuns as stranded:
+            if sum(name in dispensable for name in {*placed, *stranded.runs}) > _MOST_PLACED_WITHOUT_NEED:
+                raise
             placed = _placed(_keeping(scenario, given), placed, stranded.runs)
 
 
@@ -49,7 +58,11 @@ def _placed(scenario: Scenario, placed: Paths, stranded: tuple[RunName, ...]) ->
     """Paths for the stranded runs too. Those that were placed before move only if they have to."""
     booked = {r.name for r in scenario.requests if r.wishes.fixed or r.name in scenario.kept} | placed.keys()
     runs = _with_coupled(scenario, set(stranded)) - booked or _nearest_free(scenario, stranded, booked)
-    runs |= _with_coupled(scenario, _next_alike(scenario, runs, placed, booked)) - booked
+    if alike := _with_coupled(scenario, _next_alike(scenario, runs, placed, booked)) - booked:
+        runs |= alike
+        with suppress(NoSolutionError):
+            copied = {**placed, **_on_time_like(scenario, runs, placed)}
+            return {**copied, **_place(_keeping(scenario, copied), booked | copied.keys(), runs - copied.keys())}
     try:
         return {**placed, **_place(_keeping(scenario, placed), booked, runs)}
     except NoSolutionError:
@@ -61,17 +74,36 @@ def _placed(scenario: Scenario, placed: Paths, stranded: tuple[RunName, ...]) ->
 def _next_alike(scenario: Scenario, runs: set[RunName], placed: Paths, booked: set[RunName]) -> set[RunName]:
     """If runs with the same pattern are stranded again and again: so many of the next that their number doubles.
 
-    Otherwise a year with the same trouble on every day would take a pass of the rule for each day.
+    Otherwise a year with the same trouble on every day would take a pass of the rule for each day. If the trouble
+    comes back at the same times of day, the pattern's other runs are left to the rule.
     """
     _, pattern, start = scenario.patterns
-    before = Counter(pattern[scenario.run_numbers[name]] for name in placed)
+    numbers = np.array([scenario.run_numbers[name] for name in placed], np.int64)
     found: set[RunName] = set()
     for number in (scenario.run_numbers[name] for name in runs):
-        if before[pattern[number]] >= _STRANDED_OFTEN:
+        before = start[numbers[pattern[numbers] == pattern[number]]]
+        if len(before) >= _STRANDED_OFTEN:
             later = np.flatnonzero((pattern == pattern[number]) & (start > start[number]))
+            if len(times := set((before % DAY).tolist())) < len(before):
+                later = later[np.isin(start[later] % DAY, [*times, start[number] % DAY])]
             names = (scenario.requests[n].name for n in later[np.argsort(start[later], kind="stable")])
-            found.update(islice((name for name in names if name not in booked), before[pattern[number]]))
+            found.update(islice((name for name in names if name not in booked), len(before)))
     return found
+
+
+def _on_time_like(scenario: Scenario, runs: set[RunName], placed: Paths) -> Paths:
+    """Their requested times, if a placed run of the same pattern has its own. That saves a search, if the paths fit."""
+    requests = {name: scenario.requests[scenario.run_numbers[name]] for name in (*placed, *sorted(runs))}
+    tracks = {
+        requests[name].pattern: path.tracks
+        for name, path in placed.items()
+        if (path.arrivals, path.departures) == (requests[name].arrivals, requests[name].departures)
+    }
+    return {
+        name: TrainPath(*name, request.points, request.arrivals, request.departures, tracks[request.pattern])
+        for name, request in requests.items()
+        if name in runs and request.pattern in tracks
+    }
 
 
 def _keeping(scenario: Scenario, secured: Paths) -> Scenario:
@@ -83,9 +115,9 @@ def _place(scenario: Scenario, booked: set[RunName], runs: set[RunName]) -> Path
     """As if there were no other runs than these and the booked ones."""
     from railsched.optimiser.placing import place
 
-    few = replace(
-        scenario, requests=tuple(r for r in scenario.requests if r.name in runs or r.name in booked), refused=()
-    )
+    names = runs | booked
+    links = tuple(link for link in scenario.links if link.run in names and link.next_run in names)
+    few = replace(scenario, requests=tuple(r for r in scenario.requests if r.name in names), links=links, refused=())
     return {request.name: path for request, path in zip(few.requests, place(few), strict=True) if request.name in runs}
 
 
