@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ from railsched.studies.slots.fitting import FURTHEST_OFFER, Gaps
 _CLOSE_BY = 2 * HOUR
 _REACHES = (HOUR // 2, _CLOSE_BY, DAY, FURTHEST_OFFER)
 """How far a run is moved in search of an offer that keeps its links, in turn."""
+_REMEMBERED = 16
 _NEIGHBOURS = 2
 """A move changes no match that lies beyond this many departures from it."""
 
@@ -45,18 +47,19 @@ class _LinkRow:
     def __init__(self, terms: LinkTerms, number: int | None, requests: Sequence[Request]) -> None:
         runs_of = runs_by_train(requests)
         self._terms, self._number = terms, number
+        self._unmoved = lru_cache(_REMEMBERED)(partial(self._links, None, 0))
         self._arrivals, self._departures = arrivals_for(terms, runs_of), departures_for(terms, runs_of)
 
     def before_and_after(self, request: Request, shift: int) -> tuple[set[Link], set[Link]]:
         """The links that can change when the request is made so many seconds later, and a few others."""
         first, last = self._surroundings(request.start + min(shift, 0), request.arrivals[-1] + max(shift, 0))
-        return self._links(request, 0, first, last), self._links(request, shift, first, last)
+        return self._unmoved(first, last), self._links(request.name, shift, first, last)
 
-    def _links(self, request: Request, shift: int, first: float, last: float) -> set[Link]:
+    def _links(self, moved: RunName | None, shift: int, first: float, last: float) -> set[Link]:
         terms = self._terms
         arrivals, departures = (
             sorted(
-                end._replace(time=end.time + shift) if (train, end.run) == request.name else end
+                end._replace(time=end.time + shift) if (train, end.run) == moved else end
                 for end in _between(ends, first, last)
             )
             for train, ends in ((terms.train, self._arrivals), (terms.next_train, self._departures))
@@ -74,15 +77,13 @@ class _LinkRow:
         """The shifts at which the matches may differ from those of a second less, and some out of reach."""
         terms = self._terms
         span = request.start - reach - terms.time, request.arrivals[-1] + reach + terms.time
-        for train, own, others, lead in (
-            (terms.train, self._arrivals, self._departures, terms.time),
-            (terms.next_train, self._departures, self._arrivals, -terms.time),
-        ):
-            for end in _between(own, request.start, request.arrivals[-1]):
-                if (train, end.run) == request.name:
-                    times = [other.time - gap for other in _between(others, *span) for gap in (0, lead)]
-                    times += [rival.time for rival in _between(own, *span)]
-                    yield from (time - end.time + second for time in times for second in (0, 1))
+        arrivals, departures = _between(self._arrivals, *span), _between(self._departures, *span)
+        for own in (end for end in arrivals if (terms.train, end.run) == request.name):
+            yield from (other.time - time_between(terms, own, other) + 1 - own.time for other in departures)
+            yield from (rival.time + second - own.time for rival in arrivals if rival != own for second in (0, 1))
+        for own in (end for end in departures if (terms.next_train, end.run) == request.name):
+            yield from (other.time + time_between(terms, other, own) - own.time for other in arrivals)
+            yield from (rival.time + second - own.time for rival in departures if rival != own for second in (0, 1))
 
     def _surroundings(self, first: int, last: int) -> tuple[float, float]:
         departures, time = self._departures, self._terms.time
