@@ -53,7 +53,8 @@ def test_a_set_that_is_late_every_day_is_secured_without_the_other_runs_of_its_p
     assert late == ({closed_on + 1: 2 * MINUTE} if closed_on else {})
 
 
-def test_the_lowest_runs_go_into_gaps_if_the_rule_keeps_stranding_them(read, monkeypatch):
+@pytest.mark.parametrize("tolerance", ["30", ""])
+def test_the_lowest_runs_go_into_gaps_if_the_rule_keeps_stranding_them(read, monkeypatch, tolerance):
     draft, stranded = settling.draft, []
 
     def stranding(scenario, rule, given):
@@ -64,7 +65,7 @@ def test_the_lowest_runs_go_into_gaps_if_the_rule_keeps_stranding_them(read, mon
 
     monkeypatch.setattr(settling, "draft", stranding)
     monkeypatch.setattr(rounds, "_CALLS_TO_SPARE", 0)
-    rows = ["H,High,A,B,08:08,0", "Early,Low,B,A,08:00,30", "Strict,Low,B,A,08:10,1"]
+    rows = ["H,High,A,B,08:08,0", f"Early,Low,B,A,08:00,{tolerance}", "Strict,Low,B,A,08:10,1"]
     rows += [f"L{hour},Low,A,B,{hour}:00,5" for hour in range(10, 20)]
     timetable = railsched.schedule(read(requests=short(*rows, extra="max_wait_min")))
     assert len(stranded) == 4

@@ -17,6 +17,8 @@ from railsched.model.separation import END, START, lags
 
 _Need = TypeVar("_Need", bound=Need, covariant=True)
 _Kind = TypeVar("_Kind", bound=Need)
+_FEW = 12
+"""So many occupations of a track are gone through more quickly than they are indexed."""
 
 
 class Occupation(NamedTuple, Generic[_Need]):
@@ -64,14 +66,19 @@ class Track(Generic[_Need]):
 
     def __init__(self, occupations: Sequence[Occupation[_Need]] = ()) -> None:
         self.occupations = sorted(occupations, key=running_order)
-        self._enters = [held.enters for held in self.occupations]
-        self._clear = [held.leaves + held.need.separation.reach for held in self.occupations]
-        self._all_clear = list(accumulate(self._clear, max))
 
     def between(self, start: int, end: int) -> list[Occupation[_Need]]:
         """Those that begin by `end` and can be in another's way after `start`, the last first."""
-        among = range(bisect_right(self._all_clear, start), bisect_right(self._enters, end))
-        return [self.occupations[k] for k in reversed(among) if self._clear[k] > start]
+        among = self.occupations
+        if len(among) > _FEW:
+            among = among[bisect_right(self._clear_by, start) : bisect_left(among, (end + 1,))]
+        return [
+            held for held in reversed(among) if held.enters <= end and held.leaves + held.need.separation.reach > start
+        ]
+
+    @cached_property
+    def _clear_by(self) -> list[int]:
+        return list(accumulate((held.leaves + held.need.separation.reach for held in self.occupations), max))
 
 
 class Arrival(NamedTuple):

@@ -36,6 +36,7 @@ _CALLS_A_PASS = 150
 """What setting a pass up is worth in calls."""
 _AMPLE_SLACK = 2 * HOUR
 """A run that has so much time to spare at a link is not secured together with the next."""
+_WAITS_TO_TRY = [HOUR * 4**step for step in range(12)]
 _COUPLINGS = (LinkKind.JOIN, LinkKind.SPLIT)
 _NO_TOLERANCE = np.iinfo(np.int64).max
 _Secured = dict[RunName, TrainPath]
@@ -129,10 +130,10 @@ class _Rounds:
 
     @cached_property
     def _loose(self) -> set[RunName]:
-        """The runs that have a tolerance and no link."""
+        """The runs that are free to move and have no link."""
         scenario = self._scenario
         linked = {run for link in scenario.links_in_force for run in (link.run, link.next_run)}
-        return {request.name for request in scenario.requests if scenario.tolerance(request) is not None} - linked
+        return {request.name for request in scenario.requests if not self._is_bound(request)} - linked
 
     def _leave_lowest_to_the_gaps(self) -> None:
         """If any higher run is secured, all now fare as they do without the lowest priority."""
@@ -304,7 +305,8 @@ def _with_fitted(timetable: Timetable, refused: list[Request]) -> Timetable:
     gaps, repeats = Gaps(timetable), Repeats(timetable)
 
     def fit(request: Request) -> ScheduledTrain | None:
-        return gaps.fit(request, timetable.scenario.tolerance(request) or 0)
+        tolerance = timetable.scenario.tolerance(request)
+        return _fitted_however_late(gaps, request) if tolerance is None else gaps.fit(request, tolerance)
 
     firsts = [repeats.first_alike(request) for request in refused]
     hopeless = {first for first, runs in Counter(firsts).items() if runs > 1 and not fit(first)}
@@ -312,6 +314,14 @@ def _with_fitted(timetable: Timetable, refused: list[Request]) -> Timetable:
         if first not in hopeless and (train := fit(request)):
             gaps.add(train)
     return gaps.timetable()
+
+
+def _fitted_however_late(gaps: Gaps, request: Request) -> ScheduledTrain:
+    """A run without links has a path at the latest when all other trains have gone."""
+    for wait in _WAITS_TO_TRY:
+        if train := gaps.fit(request, wait):
+            return train
+    raise RuntimeError("railsched found no gap for a run that may wait. Please report this bug with the scenario.")
 
 
 def _over_tolerance(timetable: Timetable) -> list[ScheduledTrain]:
