@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from brute_force import TINY_CONSTRAINTS, best_rank, least_cost, refusal_rank, tiny_constrained
-from helpers import short
+from helpers import journeys, short
 from random_railway import constrained_tables, scenario_of
 
 import railsched
@@ -145,3 +145,17 @@ def test_a_plan_that_is_not_valid_never_becomes_the_best(read):
     first = incumbent.offer([railway.route(0, *place(railway.scenario))])
     assert (incumbent.offer(list(first.plan)), incumbent.best) == (None, first)
     assert incumbent.best.plan is first.plan
+
+
+@pytest.mark.parametrize(("cap", "leaves", "broken"), [(None, "08:20:00", 0), (30, "08:20:00", 0), (7, "08:12:00", 1)])
+def test_a_feeder_is_made_late_for_its_connection_only_if_a_cap_needs_that(read, cap, leaves, broken):
+    # The feeder is 8 minutes late at B, which is just in time for the connection, and wins that back there.
+    scenario = read(
+        classes="class,priority,min_dwell_min\nHigh,1,\nLow,2,1",
+        requests=journeys("1 Low: A 08:00, B 08:10-08:30, A 08:40", "2 High: B 08:12, C 08:22"),
+        links="train,next_train,station,kind,time_min,max_hold_min\n1,2,B,connection,2,8",
+        closures="from,to,start,end\nA,B,07:00,08:08",
+    )
+    timetable = railsched.schedule(scenario, rule="optimal", time_limit=20, max_wait_min=cap)
+    assert scenario.clock.text(timetable.trains[1].path.departures[0]) == leaves
+    assert (len(timetable.broken_connections), timetable.search.status) == (broken, "optimal")

@@ -1,12 +1,14 @@
 """A scenario in the optimiser's terms, with the way from its paths to routes and back."""
 
 from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from math import gcd, lcm
 
 from railsched.model.coupling import coupling_of
 from railsched.model.footprint import event_times
+from railsched.model.links import Link
 from railsched.model.movements import TrainPath
 from railsched.model.requests import Pattern, Request, Wishes
 from railsched.model.scenario import Scenario
@@ -18,9 +20,14 @@ _FINEST_WEIGHT = 10**6
 
 
 class Railway:
-    """The `problem` for a scenario. `max_wait` is in seconds. Without `may_refuse`, every run must have a path."""
+    """The `problem` for a scenario. `max_wait` is in seconds. Without `may_refuse`, every run must have a path.
 
-    def __init__(self, scenario: Scenario, max_wait: int | None, may_refuse: bool = False) -> None:
+    The first run of each connection in `to_hold` must arrive in time for it, so that it cannot be broken.
+    """
+
+    def __init__(
+        self, scenario: Scenario, max_wait: int | None, may_refuse: bool = False, to_hold: Iterable[Link] = ()
+    ) -> None:
         self.scenario = scenario
         weights = {
             name: Fraction(kind.weight).limit_denominator(_FINEST_WEIGHT) for name, kind in scenario.classes.items()
@@ -35,6 +42,10 @@ class Railway:
         shapes, coupled = Shapes(scenario), {call.train for call in coupling_of(scenario).moves_with}
         self.shapes = [shapes.of(self._pattern(r), i in coupled) for i, r in enumerate(scenario.requests)]
         trains = [self._train(*pair, max_wait) for pair in zip(scenario.requests, self.shapes, strict=True)]
+        for link in to_hold:
+            if (last_held := scenario.last_held(link)) is not None:
+                run = scenario.run_numbers[link.run]
+                trains[run] = _arriving_by(trains[run], self.shapes[run].stay_at(link.position), last_held - link.time)
         self.problem = Problem(trains, shapes.units, True, by_train(bonds_for(scenario, shapes, self.shapes)))
 
     def minutes(self, cost: int) -> float:
@@ -114,6 +125,13 @@ class Railway:
             departures[start], arrivals[end] = visit.second, following.second
         arrivals[0], departures[-1] = departures[0], arrivals[-1]
         return TrainPath(request.train, request.run, request.points, tuple(arrivals), tuple(departures), tuple(tracks))
+
+
+def _arriving_by(train: Train, stage: int, time: int) -> Train:
+    steps = list(train.steps)
+    for i in train.stages[stage]:
+        steps[i] = steps[i]._replace(latest=min(steps[i].latest, time))
+    return train._replace(steps=steps)
 
 
 def _shifted(step: Step, start: int, early: int) -> Step:

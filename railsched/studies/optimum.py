@@ -12,6 +12,7 @@ from railsched.model.causes import explained
 from railsched.model.checker import require_valid, timetable_faults
 from railsched.model.clock import duration
 from railsched.model.constraint_kinds import constraints_in
+from railsched.model.links import Link
 from railsched.model.requests import Request
 from railsched.model.rules import OPTIMAL, PHI_RULE
 from railsched.model.scenario import Scenario
@@ -101,7 +102,7 @@ def _search_with_cap_and_refusals(by_rule: Timetable, max_wait: int, deadline: f
 def _search(first: Timetable, max_wait: int | None, deadline: float) -> _Best:
     """From a valid timetable, which is given back unless a better one is found."""
     began, scenario = time.monotonic(), first.scenario.whole
-    railway = Railway(scenario, max_wait, may_refuse=bool(first.refusals))
+    railway = Railway(scenario, max_wait, bool(first.refusals), _connections_to_hold(first, max_wait))
     paths = {train.request.name: train.path for train in first.trains}
     start = [railway.route(i, paths[r.name]) if r.name in paths else [] for i, r in enumerate(scenario.requests)]
     deadline -= _FINISHING * (time.monotonic() - began)
@@ -122,6 +123,21 @@ def _search(first: Timetable, max_wait: int | None, deadline: float) -> _Best:
         bound_min = cost_min(scenario, timetable.trains)
     least_refused = 0 if impossible else railway.refused(bound)
     return _Best(timetable, bound_min, least_refused, are_refusals_best, impossible, interrupted)
+
+
+def _connections_to_hold(first: Timetable, max_wait: int | None) -> list[Link]:
+    """Those with a limit that it holds. The search would else make a run late on purpose, to set the next one free.
+
+    None if it misses the cap, which a timetable may have to break a connection to keep.
+    """
+    held = [link for link in first.scenario.links_in_force if _is_in_time(first, link)]
+    return held if _keeps_to(first, max_wait) else []
+
+
+def _is_in_time(timetable: Timetable, link: Link) -> bool:
+    last_held = timetable.scenario.last_held(link)
+    arrives = timetable.trains[timetable.scenario.run_numbers[link.run]].path.arrivals[link.position]
+    return last_held is not None and arrives + link.time <= last_held
 
 
 def _keeps_to(timetable: Timetable, max_wait: int | None) -> bool:
