@@ -128,8 +128,9 @@ def compare(
     plain, constrained = (railsched(command, scenario, "--out", out, runs=runs) for scenario in scenarios)
     trains = len(pd.read_csv(out / "waits.csv"))
     refused = len(pd.read_csv(out / "refused.csv")) if (out / "refused.csv").exists() else 0
-    print(f"{command}, {what}: {constrained}, {trains:,} trains, {refused:,} refused; without: {plain}")
-    targets.at_most("times the time without constraints", constrained.seconds / plain.seconds, 2)
+    print(f"{command}, {what}: {trains:,} trains, {refused:,} refused, {constrained.mb:.0f} MB")
+    print(f"  CPU time: {constrained.cpu_seconds:.1f} s, and without constraints {plain.cpu_seconds:.1f} s")
+    targets.at_most("times the time without constraints", constrained.cpu_seconds / plain.cpu_seconds, 2)
     return out
 
 
@@ -144,7 +145,7 @@ def speed(targets: Targets) -> None:
             compare(targets, "a day with all constraints", day, command, runs=3)
         published = compare(targets, "a year with all constraints", year) / "timetable.csv"
         again = railsched("schedule", year[1], "--keep", published, "--out", scratch / "again", runs=1)
-        print(f"schedule, the same with --keep: {again}")
+        print(f"schedule, the same with --keep: {again.cpu_seconds:.1f} s of CPU time")
         compare(targets, "an overloaded day with tolerances", crowded(scratch / "overloaded", 300, 12))
         compare(targets, "three crowded weeks with tolerances", crowded(scratch / "crowded", 2000, 4))
 

@@ -15,6 +15,8 @@ SHARED = ROOT.parent / "shared"
 class Cost(NamedTuple):
     seconds: float
     mb: float
+    cpu_seconds: float
+    """These vary less on a busy machine."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.mb:.0f} MB"
@@ -31,8 +33,10 @@ def measure(*arguments: object, runs: int = 3, environment: dict[str, str] | Non
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"This failed: {' '.join(command)}")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)))
-    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.mb for cost in costs))
+        mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        costs.append(Cost(time.perf_counter() - start, mb, usage.ru_utime + usage.ru_stime))
+    seconds, mbs, cpu_seconds = zip(*costs, strict=True)
+    return Cost(statistics.median(seconds), max(mbs), statistics.median(cpu_seconds))
 
 
 def railsched(*arguments: object, runs: int = 3, environment: dict[str, str] | None = None) -> Cost:
