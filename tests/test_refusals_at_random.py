@@ -62,3 +62,9 @@ def test_the_rule_mostly_refuses_the_fewest_that_any_timetable_could():
     extra = [len(railsched.schedule(scenario).refusals) - fewest_refusals(scenario) for scenario in scenarios]
     assert min(extra) == 0 and max(extra) <= 1
     assert extra.count(0) >= 0.8 * len(extra)
+
+
+def test_no_offer_counts_on_the_track_of_a_portion_that_it_no_longer_joins():
+    timetable = railsched.schedule(scenario_of(constrained_tables(91, trains=12)))
+    (refusal,) = timetable.refusals
+    assert is_accepted_at_its_offer(timetable, refusal, keep=True)

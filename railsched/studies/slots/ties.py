@@ -38,7 +38,8 @@ def ties_of(occupations: Occupations, request: Request, links: Sequence[Link]) -
     links = [link for link in links if link.run in scenario.run_numbers or link.next_run in scenario.run_numbers]
     if not links:
         return {}
-    with_it = replace(scenario, requests=(*scenario.requests, request), links=(*scenario.links, *links))
+    of_others = (link for link in scenario.links if request.name not in (link.run, link.next_run))
+    with_it = replace(scenario, requests=(*scenario.requests, request), links=(*of_others, *links))
     ties: dict[int, Tie] = {}
     for link in links:
         is_held, last_held = link.next_run == request.name, with_it.last_held(link)
