@@ -19,7 +19,6 @@ from railsched.api.arguments import (
     is_path,
     wrong_type,
 )
-from railsched.formats import traffic_toml
 from railsched.formats.diagnostics import did_you_mean
 from railsched.formats.examples import examples, write_example
 from railsched.formats.frames import frame_of, is_frame, records_of
@@ -78,6 +77,8 @@ def read_traffic(file: FilePath) -> Traffic:
     Raises:
         InputError: With a line for every problem found.
     """
+    from railsched.formats import traffic_toml
+
     return traffic_toml.read_traffic(as_path("file", file))
 
 

@@ -19,7 +19,6 @@ from railsched.api.arguments import (
     checked,
 )
 from railsched.api.checking import AnyTimetable, faults_of, files_of, paths_in
-from railsched.api.keeping import keeping_of
 from railsched.api.scenarios import Phi, as_scenario, with_phi
 from railsched.formats.files import require_writable, write_files
 from railsched.formats.results_csv import changes_csv, is_result, refused_csv, timetable_csv, waits_csv
@@ -31,7 +30,6 @@ from railsched.model.summary import Summary
 from railsched.model.timetable import CHANGE_COLUMNS, REFUSED_COLUMNS, Timetable
 from railsched.runtime.errors import Diagnostic, InputError, NoSolutionError
 from railsched.studies.planning import plan
-from railsched.studies.planning.refusals import with_refusals
 from railsched.studies.summary import summarise
 
 __all__ = ["read_timetable", "require_writable", "save", "schedule"]
@@ -79,6 +77,8 @@ def schedule(
     scenario = with_phi(as_scenario(scenario).whole, phi)
     if keep is None:
         return _scheduled(scenario, rule, seconds, max_wait_min)
+    from railsched.api.keeping import keeping_of
+
     started, keeping = time.monotonic(), keeping_of(scenario, keep)
     seconds = max(seconds - (time.monotonic() - started), min(seconds, _SHORTEST_SEARCH_SECONDS))
     try:
@@ -123,6 +123,8 @@ def read_timetable(scenario: Scenario | FilePath, timetable: AnyTimetable) -> Ti
         if timetable.scenario.whole is scenario:
             return timetable
         paths = [train.path_with_causes for train in timetable.trains]
+    from railsched.studies.planning.refusals import with_refusals
+
     return with_refusals(timetable_of(scenario, paths))
 
 

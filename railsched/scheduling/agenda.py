@@ -89,7 +89,7 @@ def wake_those_affected(arrays: Arrays, state: State, agenda: Agenda, passage: i
     passages, progress = arrays.passages, state.progress
     train, block = passages.train[passage], passages.block[passage]
     origin, target = passages.origin[passage], passages.target[passage]
-    bit, has_stood = station_bit(origin), came_by(arrays, state.times, 2 * passage) != NONE
+    bit = station_bit(origin)
     following = state.waiting.head[0]
     while following != NONE:
         waiter, following = following, state.waiting.next[following]
@@ -101,7 +101,8 @@ def wake_those_affected(arrays: Arrays, state: State, agenda: Agenda, passage: i
         if reason == SHUT_OUT and progress.other[waiter] != train:
             continue
         is_watched = progress.watched[waiter] & bit != 0
-        if reason == NO_TRACK and is_watched and passages.target[theirs] == origin and has_stood:
+        lacks_its_track = reason == NO_TRACK and is_watched and passages.target[theirs] == origin
+        if lacks_its_track and came_by(arrays, state.times, 2 * passage) != NONE:
             add_note(state, waiter, in_the_way(TRACK_FREED, train, now, False), now)
         if (
             passages.block[theirs] == block

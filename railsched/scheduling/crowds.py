@@ -71,7 +71,9 @@ def add_stay(arrays: Arrays, crowd: Crowd, size: int, stay: int, start: int, end
         i -= 1
     crowd.stay[i], crowd.train[i], crowd.is_open[i] = stay, arrays.passages.train[stay // 2], 0
     crowd.start[i], crowd.end[i] = start, end
-    crowd.holder[i], crowd.pin[i] = holder_of(arrays, stay), pin_of(arrays, stay) if arrays.is_constrained else 0
+    crowd.holder[i] = crowd.train[i]
+    if arrays.is_constrained:
+        crowd.holder[i], crowd.pin[i] = holder_of(arrays, stay), pin_of(arrays, stay)
     return size + 1
 
 

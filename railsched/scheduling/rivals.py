@@ -9,7 +9,7 @@ from railsched.scheduling.links import held_until
 from railsched.scheduling.obstacle import CLEAR, CONVOY, EARLIER, HELD, Obstacle, in_the_way
 from railsched.scheduling.rules import Contender, exposed_time, gives_way_until
 from railsched.scheduling.sections import are_rivals, headway_between, release_of
-from railsched.scheduling.state import State, is_first, ready_time
+from railsched.scheduling.state import State, is_first
 from railsched.scheduling.stations import has_room_to_pass
 from railsched.scheduling.timing import arrival_time, expected_entry
 
@@ -124,5 +124,6 @@ def _request(arrays: Arrays, state: State, passage: int, now: int) -> int:
     current = state.progress.passage[train]
     held = held_until(arrays, state, current, now) if arrays.is_constrained else -NEVER
     if passage == current:
-        return max(ready_time(arrays, state, train), held)
+        request = arrays.passages.requested[passage] + state.progress.delay[train]
+        return request if request > held else held
     return expected_entry(arrays, state, passage, max(now, held))

@@ -305,7 +305,7 @@ def loss_at(arrays: Arrays, state: State, train: int, time: int) -> int:
     passage, links = state.progress.passage[train], arrays.links
     loss = arrays.passages.stop_loss[passage]
     if not arrays.is_constrained or loss == 0 or not is_first(arrays, passage):
-        return loss if time > ready_time(arrays, state, train) else 0
+        return loss if loss and time > ready_time(arrays, state, train) else 0
     for i in range(links.first[train], links.first[train + 1]):
         has_come = state.times.entered[links.feeder[i]] != NEVER
         if links.is_passing[i] and has_come and time > state.times.leaves[links.feeder[i]]:

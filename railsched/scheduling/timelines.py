@@ -53,7 +53,7 @@ def fill_timelines(arrays: Arrays, state: State, lines: Timelines) -> None:
         passage = state.history.entries[entry]
         late = max(times.entered[passage], times.leaves[passage] - passages.run[passage]) - passages.requested[passage]
         _append(lines, block_place(arrays, passage), passage, times.entered[passage], late)
-        for stay in range(2 * passage, 2 * passage + 2):
+        for stay in range(2 * passage, 2 * passage + 1 + is_last(arrays, passage)):
             if is_a_stay(arrays, stay):
                 start = stay_start(arrays, times, stay)
                 _append(lines, station_of(arrays, stay), stay, start, stay_end(times, stay) - start)
