@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numba
 import numpy as np
 import railways
 from measuring import Targets
@@ -37,8 +38,10 @@ def scheduler(scratch):
     """A function that dispatches 20,000 trains, with its arguments passed through `wrap`."""
     scenario = railsched.read_scenario(railways.line(scratch / "long", 20_000, per_hour=1))
     arrays = widened(flatten(scenario, "phi", scenario.patterns.which, scenario.patterns.start))
+    as_tuples = numba.typeof(arrays)
+    as_tuples.flags = Addresses(arrays)._numba_type_.flags  # So that both leave out the code for constraints.
 
-    def run(wrap):
+    def run(wrap, _keeps_the_type_alive=as_tuples):
         def loop(arrays, state, most_tests):
             return compiled(dispatch)(wrap(arrays), wrap(state), most_tests)
 

@@ -4,8 +4,8 @@ numba passes a tuple of arrays by value, and counts references to each at every 
 a loop slow to compile and slow to run. `Addresses(tree)` reads in compiled code just as the tree does in Python:
 `arrays.trains.priority[i]`. Its arrays can only be indexed, from 0, and are not checked against their length.
 
-By benchmarks/addresses.py, with numba 0.68, the scheduler runs 55 times as fast with it as with tuples, and compiles in
-21 s and not 117. The local search runs 15 times as fast. That is why it is kept, though it uses numba's internals.
+By benchmarks/addresses.py, with numba 0.68, the scheduler runs 170 times as fast with it as with tuples, and compiles
+in 16 s and not 134. The local search runs 28 times as fast. That is why it is kept, though it uses numba's internals.
 pyproject.toml allows no newer numba than has been tried: before you raise that bound, run the tests and the benchmark.
 """
 
