@@ -51,7 +51,7 @@ def check(scenario: Scenario | FilePath, timetable: AnyTimetable | None = None) 
     Raises:
         InputError: If the timetable cannot be read, or is of another railway.
     """
-    scenario = as_scenario(scenario).whole
+    scenario = as_scenario(scenario)
     moment = scenario.clock.moment
     rows = [
         (f.kind, f.place, moment(f.start), moment(f.end), f.trains, f.detail) for f in findings_in(scenario, timetable)

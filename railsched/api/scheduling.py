@@ -74,7 +74,7 @@ def schedule(
     """
     seconds = DEFAULT_TIME_LIMIT if time_limit is None else as_seconds("time_limit", time_limit)
     max_wait_min = as_minutes("max_wait_min", max_wait_min)
-    scenario = with_phi(as_scenario(scenario).whole, phi)
+    scenario = with_phi(as_scenario(scenario), phi)
     if keep is None:
         return _scheduled(scenario, rule, seconds, max_wait_min)
     from railsched.api.keeping import keeping_of

@@ -6,19 +6,11 @@ from typing import NamedTuple
 
 from railsched.model.coupling import Call
 from railsched.model.footprint import BlockNeed, Need, StationNeed, event_times
-from railsched.model.links import LinkKind
 from railsched.model.occupation import Occupation, Occupations, occupation_of, running_order, slack
-from railsched.model.reasons import Reason
+from railsched.model.reasons import LINK_REASONS, Reason
 from railsched.model.separation import may_follow
 from railsched.model.stops import Stop, rounded_up, stop_at
 from railsched.model.timetable import ScheduledTrain
-
-_LINK_REASONS = {
-    LinkKind.TURNAROUND: Reason.TURNAROUND,
-    LinkKind.CONNECTION: Reason.CONNECTION,
-    LinkKind.JOIN: Reason.JOIN,
-    LinkKind.SPLIT: Reason.SPLIT,
-}
 
 
 class Hindrance(NamedTuple):
@@ -100,7 +92,7 @@ class Waiting:
             case Reason.TURNAROUND | Reason.CONNECTION:
                 own = used.coupling.stand_of.get(calls[0])
                 links = (link for call in (own.calls if own else calls) for link, _ in used.held_for.get(call, ()))
-                return any(_LINK_REASONS[link.kind] == reason for link in links)
+                return any(LINK_REASONS[link.kind] == reason for link in links)
         return True
 
     def hindrances(self) -> Iterator[list[Hindrance]]:
@@ -155,7 +147,7 @@ class Waiting:
             ready = used.paths[arriving.train].arrivals[arriving.position] + link.time
             other = used.scenario.run_numbers[link.next_run] if arriving.train == self._number else arriving.train
             if arriving.position > 0 and 0 <= (seconds := self.path.departures[position] - ready) < self._held:
-                yield Hindrance(seconds, (_LINK_REASONS[link.kind],), (other,))
+                yield Hindrance(seconds, (LINK_REASONS[link.kind],), (other,))
 
     def _portions(self) -> Iterator[Hindrance]:
         """The runs that leave coupled to it, and are ready later, have other rounding or run more slowly."""

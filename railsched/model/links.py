@@ -14,6 +14,11 @@ class LinkKind(StrEnum):
     JOIN = "join"
     SPLIT = "split"
 
+    @property
+    def couples(self) -> bool:
+        """Whether vehicles are coupled or uncoupled at the station."""
+        return self in (LinkKind.JOIN, LinkKind.SPLIT)
+
 
 class Link(NamedTuple):
     """A row of links.csv, for one pair of runs. Each position is that of the station on the run's route."""

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from railsched.model.links import LinkKind
+
 
 class Reason(StrEnum):
     """Every value of the column `reason` in timetable.csv. docs/outputs.md says what each means."""
@@ -38,6 +40,15 @@ class Reason(StrEnum):
 
 REASONS = tuple(Reason)
 """In arrays, a reason is its position here."""
+
+
+LINK_REASONS = {
+    LinkKind.TURNAROUND: Reason.TURNAROUND,
+    LinkKind.CONNECTION: Reason.CONNECTION,
+    LinkKind.JOIN: Reason.JOIN,
+    LinkKind.SPLIT: Reason.SPLIT,
+}
+"""The reason for a wait that each kind of link causes."""
 
 
 class StatedCause(NamedTuple):

@@ -134,6 +134,15 @@ class Scenario(ShownInNotebooks):
         """A link lapses if either of its runs is not among the requests, as when it has been refused."""
         return tuple(link for link in self.links if link.run in self.run_numbers and link.next_run in self.run_numbers)
 
+    @property
+    def has_ties(self) -> bool:
+        """Whether any run is linked to another, or is fixed or kept."""
+        return bool(self.links or self.kept) or any(pattern.wishes.fixed for pattern in self.patterns.distinct)
+
+    def is_bound(self, request: Request) -> bool:
+        """Whether the run is fixed or kept, so that its times are given."""
+        return request.wishes.fixed or request.name in self.kept
+
     def tolerance(self, request: Request) -> int | None:
         """The most seconds that a run may wait. None if it cannot be refused, as a fixed or a kept run cannot."""
         return None if request.name in self.kept else self.pattern_tolerance(request.pattern)

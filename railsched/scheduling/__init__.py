@@ -36,10 +36,8 @@ def draft(scenario: Scenario, rule: str, secured: Mapping[RunName, TrainPath]) -
 
     The result has not been checked, and the waits of runs with given paths have no true causes. Raises StrandedRuns.
     """
-    distinct, which, start = scenario.patterns
-    formations = None
-    if scenario.links or scenario.kept or secured or any(pattern.wishes.fixed for pattern in distinct):
-        formations = Formations(scenario, secured)
+    _, which, start = scenario.patterns
+    formations = Formations(scenario, secured) if scenario.has_ties or secured else None
     routes = route_arrays(scenario, formations.shapes) if formations else requested_routes(scenario)
     arrays = flatten_formations(formations, rule, routes) if formations else flatten(scenario, rule, which, start)
     try:

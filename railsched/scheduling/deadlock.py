@@ -7,6 +7,7 @@ from railsched.scheduling.crowds import is_long, pin_of
 from railsched.scheduling.stands import came_by, stand_after, stand_before
 from railsched.scheduling.state import State, add_blocker, is_last, set_staying
 from railsched.scheduling.stations import stay_after
+from railsched.scheduling.timing import requested_arrival
 
 
 @kernel
@@ -21,7 +22,7 @@ def meets_head_on(arrays: Arrays, state: State, passage: int, now: int, arrives:
             if not is_own and _comes_back_along(arrays, state, other, ahead, passage):
                 # This train might yet be there and gone, before the other has arrived.
                 way_in = came_by(arrays, state.times, 2 * theirs)
-                there = arrives + _requested_arrival(arrays, ahead) - _requested_arrival(arrays, passage)
+                there = arrives + requested_arrival(arrays, ahead) - requested_arrival(arrays, passage)
                 goes_on_into_it = not is_last(arrays, ahead) and passages.block[ahead + 1] == passages.block[way_in]
                 is_single = not arrays.blocks.double[passages.block[way_in]]
                 if state.times.leaves[way_in] <= there or (goes_on_into_it and is_single and there > now):
@@ -32,11 +33,6 @@ def meets_head_on(arrays: Arrays, state: State, passage: int, now: int, arrives:
             break
         ahead += 1
     return NONE
-
-
-@kernel
-def _requested_arrival(arrays: Arrays, passage: int) -> int:
-    return arrays.passages.requested[passage] + arrays.passages.run[passage]
 
 
 @kernel

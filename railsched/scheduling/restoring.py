@@ -15,7 +15,7 @@ from railsched.scheduling.sections import are_rivals, entry_behind
 from railsched.scheduling.stands import came_by, stand_after
 from railsched.scheduling.state import State, is_first
 from railsched.scheduling.timelines import Timelines, block_place, bring_forward, first_from, gather_between, is_a_stay
-from railsched.scheduling.timing import is_requested_at_round_times
+from railsched.scheduling.timing import is_requested_at_round_times, requested_arrival
 
 
 @kernel
@@ -112,14 +112,14 @@ def _meets_at_a_crossing(arrays: Arrays, state: State, lines: Timelines, passage
     stations, station = arrays.stations, arrays.passages.target[passage]
     if station == NONE:
         return False
-    arrives, crossing = _requested_arrival(arrays, passage), stations.crossing[station]
+    arrives, crossing = requested_arrival(arrays, passage), stations.crossing[station]
     for k in range(stations.first_block[station], stations.first_block[station + 1]):
         place = stations.number + stations.block[k]
         i = first_from(lines, place, arrives - crossing - arrays.blocks.reach[stations.block[k]])
         while i < lines.end[place] and lines.start[i] < arrives + crossing + lines.most[place]:
             theirs = lines.item[i]
             i += 1
-            is_near = _requested_arrival(arrays, theirs) - crossing < arrives < state.times.leaves[theirs] + crossing
+            is_near = requested_arrival(arrays, theirs) - crossing < arrives < state.times.leaves[theirs] + crossing
             if is_near and would_cross(arrays, passage, theirs):
                 return True
     return False
@@ -134,12 +134,12 @@ def _breaks_a_link(arrays: Arrays, state: State, train: int) -> bool:
     links, times = arrays.links, state.times
     for link in range(links.first[train], links.first[train + 1]):
         feeder = links.feeder[link]
-        arrives = _requested_arrival(arrays, feeder) if arrays.passages.train[feeder] == train else times.leaves[feeder]
+        arrives = requested_arrival(arrays, feeder) if arrays.passages.train[feeder] == train else times.leaves[feeder]
         if arrays.passages.requested[links.passage[link]] < arrives + links.seconds[link] <= links.last_held[link]:
             return True
     for i in range(links.first_fed[train], links.first_fed[train + 1]):
         link = links.fed[i]
-        due = _requested_arrival(arrays, links.feeder[link]) + links.seconds[link]
+        due = requested_arrival(arrays, links.feeder[link]) + links.seconds[link]
         passage = links.passage[link]
         if times.entered[passage] < due <= links.last_held[link]:
             return True
@@ -165,7 +165,7 @@ def _stands_in_a_closure(arrays: Arrays, state: State, last: int) -> bool:
     if stand == NONE:
         return False
     way_out = arrays.stands.way_out[arrays.stands.first_out[stand]]
-    return closure_at_the_start(arrays, way_out, _requested_arrival(arrays, last), state.times.leaves[last]) != NEVER
+    return closure_at_the_start(arrays, way_out, requested_arrival(arrays, last), state.times.leaves[last]) != NEVER
 
 
 @kernel
@@ -174,20 +174,15 @@ def _needs_a_track(arrays: Arrays, stay: int) -> bool:
 
 
 @kernel
-def _requested_arrival(arrays: Arrays, passage: int) -> int:
-    return arrays.passages.requested[passage] + arrays.passages.run[passage]
-
-
-@kernel
 def _requested_stay(arrays: Arrays, state: State, stay: int) -> tuple[int, int]:
     """A train that comes to a stand adds to it the time until its scheduled arrival."""
     passage, times = stay // 2, state.times
     if stay % 2:
-        arrives = _requested_arrival(arrays, passage)
+        arrives = requested_arrival(arrays, passage)
         return arrives, arrives if stand_after(arrays, passage) == NONE else times.leaves[passage]
     leaves = arrays.passages.requested[passage]
     if not is_first(arrays, passage):
-        return _requested_arrival(arrays, passage - 1), leaves
+        return requested_arrival(arrays, passage - 1), leaves
     return leaves if came_by(arrays, times, stay) == NONE else stay_start(arrays, times, stay), leaves
 
 
@@ -198,7 +193,7 @@ def _restore(arrays: Arrays, state: State, lines: Timelines, train: int) -> None
         enters = arrays.passages.requested[passage]
         times.entered[passage], times.leaves[passage], times.loss[passage] = (
             enters,
-            _requested_arrival(arrays, passage),
+            requested_arrival(arrays, passage),
             0,
         )
         bring_forward(lines, block_place(arrays, passage), passage, enters, 0)

@@ -34,6 +34,12 @@ def drift(arrays: Arrays, passage: int, enters: int, loss: int, last: int, halts
 
 
 @kernel
+def requested_arrival(arrays: Arrays, passage: int) -> int:
+    """When the passage would end, if its train were on time."""
+    return arrays.passages.requested[passage] + arrays.passages.run[passage]
+
+
+@kernel
 def arrival_time(arrays: Arrays, passage: int, enters: int, loss: int) -> int:
     """When a passage that is entered at this time ends."""
     arrives = enters + arrays.passages.run[passage] + loss

@@ -8,18 +8,17 @@ import numpy as np
 from railsched.model.coupling import Call, coupling_of
 from railsched.model.links import Link
 from railsched.model.movements import Integers, Movements
-from railsched.model.reasons import REASONS, Reason
+from railsched.model.reasons import LINK_REASONS, REASONS, Reason
 from railsched.model.rules import rule_named
 from railsched.model.scenario import Scenario
-from railsched.model.stops import Stop, stops_of
+from railsched.model.stops import Stop, stop_at
 from railsched.model.timetable import BLANK, WaitColumns
 from railsched.scheduling.columns import NONE
 from railsched.scheduling.formations import Formations
-from railsched.scheduling.obstacle import BOOKED, CLEAR, CODE_OF, HELD, REASON_CODES, REASON_OF
+from railsched.scheduling.obstacle import BOOKED, CLEAR, HELD, REASON_CODES, REASON_OF
 from railsched.scheduling.running import Dispatched
 
-_REASON_FOR = {kind: REASON_OF[code] for kind, code in CODE_OF.items()}
-_OF_LINKS = tuple(_REASON_FOR.values())
+_OF_LINKS = tuple(LINK_REASONS.values())
 _FOR_A_TRACK = (Reason.NO_TRACK_TO_START, Reason.NO_TRACK_AHEAD)
 
 
@@ -90,13 +89,13 @@ class _Naming:
             return found
         other = next((run for run in others if run != call.train), None)
         if reason in _OF_LINKS:
-            linked = [run for link, run in self._linked[call] if _REASON_FOR[link.kind] == reason]
+            linked = [run for link, run in self._linked[call] if LINK_REASONS[link.kind] == reason]
             return reason, next(
                 (run for run in linked if run in others), next(iter(linked), None) if other is None else other
             )
         if reason == Reason.ROUNDING and self._stop(call).rounding == 1:
             # It has had to stop for its partners, or a part of it has got its requested times back.
-            stand = ((_REASON_FOR[link.kind], run) for link, run in self._linked[call] if link.shares_a_track)
+            stand = ((LINK_REASONS[link.kind], run) for link, run in self._linked[call] if link.shares_a_track)
             came_with = (
                 (Reason.SPLIT, partner.train) for partner in self._came_with(call) if partner.train != call.train
             )
@@ -125,7 +124,7 @@ class _Naming:
     def _for_a_booking(self, others: list[int]) -> tuple[Reason, int]:
         requests = self._scenario.requests
         for run in others:
-            if requests[run].wishes.fixed or requests[run].name in self._scenario.kept:
+            if self._scenario.is_bound(requests[run]):
                 return Reason.FIXED_RUN if requests[run].wishes.fixed else Reason.KEPT_RUN, run
         return Reason.SECURED_RUN, others[0]
 
@@ -145,7 +144,7 @@ class _Naming:
 
     def _stop(self, call: Call) -> Stop:
         request = self._scenario.requests[call.train]
-        return stops_of(self._scenario.classes[request.class_name], request.pattern)[call.position]
+        return stop_at(self._scenario.classes[request.class_name], request.pattern, call.position)
 
     def _ready(self, call: Call, rounded: bool = True) -> int:
         """When the run could have left, were it alone."""

@@ -14,8 +14,7 @@ from railsched.studies.planning.rounds import within_tolerances
 
 def needs_planning(scenario: Scenario) -> bool:
     """Whether it has links, fixed or kept runs, or tolerances, all of which `trial` ignores."""
-    is_fixed = any(pattern.wishes.fixed for pattern in scenario.patterns.distinct)
-    return bool(scenario.links or scenario.kept) or is_fixed or can_refuse(scenario)
+    return scenario.has_ties or can_refuse(scenario)
 
 
 def planned_waits(scenario: Scenario, rule: str) -> Floats:

@@ -170,7 +170,7 @@ def _line_frames(publication: Publication, links: Sequence[JourneyLink], name: s
 def _interchange(key: int, link: JourneyLink, journeys: Sequence[PublishedJourney], stop: int) -> Element:
     """It stands in the file of the journey that arrives. That of a turnaround is not for passengers."""
     terms, one, other = link.terms, journeys[link.journey - 1], journeys[link.next_journey - 1]
-    is_offered, is_coupled = terms.kind != LinkKind.TURNAROUND, terms.kind in (LinkKind.JOIN, LinkKind.SPLIT)
+    is_offered, is_coupled = terms.kind != LinkKind.TURNAROUND, terms.kind.couples
     flags = {"StaySeated": is_coupled, "Guaranteed": is_offered, "Advertised": is_offered}
     times = {"MaximumWaitTime": terms.max_hold, "MinimumTransferTime": terms.time or None}
     content = [E.keyList(E.KeyValue(E.Key(KIND_KEY), E.Value(terms.kind.value)))]

@@ -28,7 +28,6 @@ from railsched.runtime.errors import NoSolutionError
 Planner = Callable[[Scenario], Timetable]
 """Gives every request a path, or raises NoSolutionError."""
 
-_COUPLINGS = (LinkKind.JOIN, LinkKind.SPLIT)
 _INEXACT = "since no row by train number gives just the feed's pairs of runs"
 _UNREADABLE = "since they are at a halt, or do not fit the routes or the other links"
 _HARMFUL = "since the published times could not be kept with them on these tracks"
@@ -107,14 +106,14 @@ class LinkTrial:
     def _to_cut(self) -> frozenset[str]:
         carriers, cut = self._portions.carriers, set[str]()
         for train, next_train, _, kind in self._left_out:
-            if kind in _COUPLINGS:
+            if kind.couples:
                 portions = {train, next_train} & carriers.keys()
                 cut |= {one for one in portions if carriers[one] & {train, next_train}} or portions
         return frozenset(cut)
 
     def _pairs(self, scenario: Scenario, cut: frozenset[str]) -> list[LinkedRuns]:
         """On the scenario's clock. An export has said itself how its trains are coupled."""
-        told = {n for pair in self._stated if pair.is_exported and pair.row.kind in _COUPLINGS for n in pair.row[:2]}
+        told = {n for pair in self._stated if pair.is_exported and pair.row.kind.couples for n in pair.row[:2]}
         found = (pair for pair in self._portions.linked_runs(cut) if not told.issuperset(pair.row[:2]))
         zero = midnight_of(scenario.clock.first_day) if scenario.clock.first_day else 0
         pairs = (p._replace(arrival=p.arrival - zero, departure=p.departure - zero) for p in (*self._stated, *found))

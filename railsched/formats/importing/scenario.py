@@ -35,7 +35,6 @@ from railsched.formats.scenario.writing import (
     write_scenario,
 )
 from railsched.model.clock import Clock
-from railsched.model.links import LinkKind
 from railsched.model.scenario import Scenario
 from railsched.runtime.errors import Diagnostic, InputError
 from railsched.runtime.progress import progress
@@ -103,7 +102,7 @@ def import_scenario(
         name_trains_at_changes(trains, feed.local_zone, label, notes)
     stated = linked_runs(trains, label, notes, is_dated=is_dated)
     # A table may mix trains of different days, or be a draft with conflicts. So only its own links show portions.
-    has_portions = not feed.is_table or any(pair.row.kind in (LinkKind.JOIN, LinkKind.SPLIT) for pair in stated)
+    has_portions = not feed.is_table or any(pair.row.kind.couples for pair in stated)
     portions = CoupledJourneys(trains, given.network if given else None, is_dated=is_dated, look=has_portions)
     scenario, passing = (given, []) if given else _inferred_line(portions, stations, feed, notes, is_dated=is_dated)
     scenario, class_names = with_classes(scenario, trains, notes)

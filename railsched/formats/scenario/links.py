@@ -156,12 +156,12 @@ def _with_coupled_parts(
     """Two trains are coupled for as far as their routes agree, or up to the next join or split between them."""
     changes: dict[tuple[RunName, RunName], set[int]] = defaultdict(set)
     for link in links:
-        if link.kind in (LinkKind.JOIN, LinkKind.SPLIT):
+        if link.kind.couples:
             changes[link.run, link.next_run].add(link.position)
             changes[link.next_run, link.run].add(link.next_position)
     found = []
     for link in links:
-        if link.kind in (LinkKind.JOIN, LinkKind.SPLIT):
+        if link.kind.couples:
             one, other = (runs_of[train][run].points for train, run in (link.run, link.next_run))
             link = link._replace(coupled=_sections_in_common(link, one, other, changes[link.run, link.next_run]))
             _check_far_end(link, one, other, row_of[link.row], network)

@@ -72,7 +72,7 @@ def impossible_wishes(scenario: Scenario) -> tuple[list[Finding], bool]:
 
     A problem that the runs of the same trains repeat is given once.
     """
-    if not (scenario.links or scenario.kept or any(pattern.wishes.fixed for pattern in scenario.patterns.distinct)):
+    if not scenario.has_ties:
         return [], False
     read = [list(islice(findings, _MOST_READ)) for findings in _Wishes(scenario).problems()]
     by_runs = {(f.place, f.start, frozenset(f.trains), f.kind): f for f in chain(*read)}

@@ -123,7 +123,7 @@ class _Writer:
     def _of_request(self, request: Request, on_its_path: Iterable[str]) -> Json:
         """Its class, and as far as it has them: its mark, what the panel tells of it, and its path by the rule."""
         review, written = self._review, Json(kind=self._kinds[request.class_name])
-        if request.wishes.fixed or request.name in review.scenario.kept:
+        if review.scenario.is_bound(request):
             written["mark"] = "fixed" if request.wishes.fixed else "kept"
         tolerance = review.scenario.pattern_tolerance(request.pattern)
         links = (link_sentence(review, link, request.name) for link in review.runs.links(request.name))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import replace
 
 from railsched.model.clock import MINUTE, duration
-from railsched.model.links import LinkKind
 from railsched.model.outcomes import RefusedRun
 from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
@@ -34,7 +33,7 @@ def _portions(scenario: Scenario) -> dict[RunName, list[RunName]]:
     """For each run, the runs with a path that it joins or splits from."""
     portions = defaultdict(list)
     for link in scenario.links:
-        if link.kind in (LinkKind.JOIN, LinkKind.SPLIT):
+        if link.kind.couples:
             for run, other in ((link.run, link.next_run), (link.next_run, link.run)):
                 if other in scenario.run_numbers:
                     portions[run].append(other)

@@ -19,7 +19,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from railsched.model.clock import HOUR
-from railsched.model.links import LinkKind
 from railsched.model.movements import TrainPath
 from railsched.model.requests import Request, RunName
 from railsched.model.scenario import Scenario
@@ -37,7 +36,6 @@ _CALLS_A_PASS = 150
 _AMPLE_SLACK = 2 * HOUR
 """A run that has so much time to spare at a link is not secured together with the next."""
 _WAITS_TO_TRY = [HOUR * 4**step for step in range(12)]
-_COUPLINGS = (LinkKind.JOIN, LinkKind.SPLIT)
 _NO_TOLERANCE = np.iinfo(np.int64).max
 _Secured = dict[RunName, TrainPath]
 
@@ -133,7 +131,7 @@ class _Rounds:
         """The runs that are free to move and have no link."""
         scenario = self._scenario
         linked = {run for link in scenario.links_in_force for run in (link.run, link.next_run)}
-        return {request.name for request in scenario.requests if not self._is_bound(request)} - linked
+        return {request.name for request in scenario.requests if not self._scenario.is_bound(request)} - linked
 
     def _leave_lowest_to_the_gaps(self) -> None:
         """If any higher run is secured, all now fare as they do without the lowest priority."""
@@ -171,7 +169,7 @@ class _Rounds:
         """The timetable of the higher runs, with the runs that they cannot do without."""
         scenario = self._scenario
         lowest = max(priority for priority in _refusable_priorities(scenario) if priority < self._lowest)
-        names = {r.name for r in scenario.requests if self._priority(r) <= lowest or self._is_bound(r)}
+        names = {r.name for r in scenario.requests if self._priority(r) <= lowest or self._scenario.is_bound(r)}
         names |= set(self._tied_to(names))
         requests = tuple(r for r in scenario.requests if r.name in names and r.name not in self._refused)
         return _Rounds(replace(scenario, requests=requests), lowest, self._passes).timetable()
@@ -179,13 +177,13 @@ class _Rounds:
     def _tied_to(self, names: set[RunName]) -> Iterator[RunName]:
         """The runs that are coupled to these, or are linked to them and cannot be refused."""
         for link in self._scenario.links_in_force:
-            couples = link.kind in _COUPLINGS
+            couples = link.kind.couples
             for run, other in ((link.run, link.next_run), (link.next_run, link.run)):
                 if run in names and (couples or self._scenario.tolerance(self._request(other)) is None):
                     yield other
 
     def _can_secure(self, name: RunName) -> bool:
-        is_taken = name in self._secured or name in self._not_securable or self._is_bound(self._request(name))
+        is_taken = name in self._secured or name in self._not_securable or self._scenario.is_bound(self._request(name))
         return not is_taken and name in self._without_lowest.scenario.run_numbers
 
     def _secure(self, names: Iterable[RunName]) -> None:
@@ -205,9 +203,9 @@ class _Rounds:
         for link in self._scenario.links_in_force:
             arrives = self._request(link.run).arrivals[link.position]
             leaves = self._request(link.next_run).departures[link.next_position]
-            if link.kind in _COUPLINGS or leaves - arrives - link.time < _AMPLE_SLACK:
+            if link.kind.couples or leaves - arrives - link.time < _AMPLE_SLACK:
                 runs[link.next_run].append(link.run)
-            if link.kind in _COUPLINGS:
+            if link.kind.couples:
                 runs[link.run].append(link.next_run)
         return runs
 
@@ -293,9 +291,6 @@ class _Rounds:
 
     def _is_higher(self, request: Request) -> bool:
         return self._priority(request) < self._lowest
-
-    def _is_bound(self, request: Request) -> bool:
-        return request.wishes.fixed or request.name in self._scenario.kept
 
 
 def _with_fitted(timetable: Timetable, refused: list[Request]) -> Timetable:

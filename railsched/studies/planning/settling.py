@@ -56,7 +56,7 @@ def settle_times(
 
 def _placed(scenario: Scenario, placed: Paths, stranded: tuple[RunName, ...]) -> Paths:
     """Paths for the stranded runs too. Those that were placed before move only if they have to."""
-    booked = {r.name for r in scenario.requests if r.wishes.fixed or r.name in scenario.kept} | placed.keys()
+    booked = {r.name for r in scenario.requests if scenario.is_bound(r)} | placed.keys()
     runs = _with_coupled(scenario, set(stranded)) - booked or _nearest_free(scenario, stranded, booked)
     if alike := _with_coupled(scenario, _next_alike(scenario, runs, placed, booked)) - booked:
         runs |= alike

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsched.model.links import Link, LinkKind
+from railsched.model.links import Link
 from railsched.model.movements import Flags, Integers
 from railsched.model.scenario import Scenario
 
 MOST_TRAINS_TOGETHER = 4
 """In a group that is drawn as one, where coupled runs count as one train. A whole day's work of a set would come in
 lumps that last for hours, and show queues that random trains do not have."""
-_COUPLING = (LinkKind.JOIN, LinkKind.SPLIT)
 
 
 class Groups(NamedTuple):
@@ -38,7 +37,7 @@ class _Ties:
         self._members: dict[int, list[int]] = {}
         self._trains: dict[int, int] = defaultdict(lambda: 1)
         for link in scenario.links_in_force:
-            if link.kind in _COUPLING:
+            if link.kind.couples:
                 self.tie(link)
         self._trains.clear()
 

@@ -8,9 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from railsched.model.causes import Causes
-from railsched.model.clock import DAY, HOUR
+from railsched.model.clock import DAY, HOUR, MINUTE
 from railsched.model.footprint import Footprints
-from railsched.model.links import Link, LinkKind
+from railsched.model.links import Link
 from railsched.model.movements import Movements, repeated
 from railsched.model.occupation import Occupations
 from railsched.model.requests import Pattern, Request, RunName
@@ -23,7 +23,6 @@ from railsched.studies.slots.spans import Spans
 from railsched.studies.slots.ties import ties_of
 from railsched.studies.slots.timing import timed_path
 
-_MINUTE = 60
 FURTHEST_OFFER = 7 * DAY
 """No run is offered a departure that is further from its request."""
 _Obstacle = RunName | None
@@ -96,9 +95,9 @@ class Gaps:
             )
             before = self._first_that_works(request, tolerance, links, closer)
             found, done, reach = found if before is None else before, reach, min(2 * reach, reach + DAY // 4)
-        if found is None or request.start % _MINUTE or not found % _MINUTE:
+        if found is None or request.start % MINUTE or not found % MINUTE:
             return found
-        minute = rounded_up(found, _MINUTE) - _MINUTE * (found < request.start)
+        minute = rounded_up(found, MINUTE) - MINUTE * (found < request.start)
         works = (
             first <= minute <= last
             and self._first_that_works(request, tolerance, links, range(minute, minute + 1)) == minute
@@ -195,7 +194,7 @@ class Gaps:
 
 
 def _couples(link: Link) -> bool:
-    return link.kind in (LinkKind.JOIN, LinkKind.SPLIT)
+    return link.kind.couples
 
 
 def _moved(request: Request, start: int) -> Request:
